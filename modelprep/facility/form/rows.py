@@ -9,7 +9,6 @@ from contextlib import suppress
 
 from modelprep.facility.entries import Entry
 from modelprep.facility.form.blocks import TableBlock, has_number
-from modelprep.facility.form.cas_dates import read_cas
 from modelprep.facility.form.columns import COLUMNS, FLARE_IF_UNKNOWN
 from modelprep.facility.form.heads import REMARK
 from modelprep.facility.form.plan import Pair, plan_columns, report_column
@@ -23,6 +22,7 @@ from modelprep.facility.gis.outlines import read_point
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.cas_dates import read_cas
 from modelprep.facility.tables.cells import Sheet, SheetRow, check_cell
 from postproc.support.errors import InputError
 from postproc.support.wording import some

@@ -7,14 +7,19 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from modelprep.facility.gis.projection import Labelled
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError, UnitKind
+from modelprep.facility.tables.marks import without_marks
 
+REMARK_KEY = "remark"
+"""The key of a column that is there for people only."""
 REMARK = re.compile(r"(?i)(notes?|comments?|remarks?)\b")
 """Matches the start of a heading, or of a row, that is there for people only."""
 FOOT_KIND = re.compile(r"(?i)\b(us|survey|international|intl)\b\.?|(?<=ft)us\b")
@@ -25,7 +30,9 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # The full-width brackets of East Asian keyboards.
 _WIDE = {0xFF08: "(", 0xFF09: ")"}
 # A footnote's mark: after a bracket, raised after a word (but not the ² of "feet²"), or at the end.
-_FOOTNOTE = re.compile(r"(?<=[)\]?#])\s*[¹²³\u2070-\u2079*†‡]+|(?<=[A-Za-z]{4})(?<!feet)[¹²³\u2070-\u2079]+|[*†‡]+$")
+_FOOTNOTE = re.compile(
+    r"(?<=[)\]?#])\s*[¹²³⁰-⁹*†‡ᵃ-ᵉᶜᶠ,]+|(?<=[A-Za-z]{4})(?<!feet)[¹²³⁰-⁹]+|(?<=\w)[ᵃ-ᵉᶜᶠ]+|[*†‡]+$|(?<=ID)[¹²³⁰-⁹]+"
+)
 # In the output of `words`: "zone 17", "utm 17n" or "z17". Group 1 is the number.
 ZONE = re.compile(r"\b(?:zone|utm|z) ?(\d\d?) ?[a-z]?\b")
 # In the output of `words`: NAD27, NAD83 or WGS 84, however spelt. Group 1 is "27", "83" or None.
@@ -106,6 +113,26 @@ def known_unit(text: str, kind: UnitKind) -> str:
     if text.strip() != "of":  # people type "oF" for °F, but "of" is a word
         spelled = {"of": "degf", "oc": "degc", "0f": "degf"}.get(spelled, spelled)
     return spelled if spelled in kind.factors else ""
+
+
+def units_named(texts: Iterable[str], kind: UnitKind) -> list[str]:
+    """The different units of ``kind`` that some titles or notes name, as "All rates are in lb/hr." does."""
+    named: dict[float, str] = {}
+    for text in texts:
+        tokens = re.split(r"[\s_,;:()\[\]]+", text[:300])
+        for count in (1, 2, 3):
+            for start in range(len(tokens) - count + 1):
+                phrase = " ".join(tokens[start : start + count])
+                is_word = phrase.casefold() in ("in", "in.") or (len(phrase) == 1 and f"({phrase})" not in text)
+                if not is_word and (unit := known_unit(without_marks(phrase), kind)):
+                    named.setdefault(units.to_si(f"1 {unit}", kind), unit)
+    return list(named.values())
+
+
+def any_unit(*kinds: UnitKind) -> UnitKind:
+    """A kind that has the units of several, for a column that may be in ppb or in µg/m³. It is not for converting."""
+    factors = {unit: factor for kind in kinds for unit, factor in kind.factors.items()}
+    return UnitKind(kinds[0].name, kinds[0].example, factors)
 
 
 def length_unit(text: str) -> float | None:
@@ -189,17 +216,38 @@ class Term(NamedTuple):
     kind: UnitKind | None
 
 
-class Vocabulary(NamedTuple):
+def term(key: str, pattern: str, kind: UnitKind | None = None) -> Term:
+    """A `Term` from the text of its pattern. ``kind`` is that of the column's unit, if it has one."""
+    return Term(key, re.compile(pattern), kind)
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
     """The headings that one kind of table may have."""
 
     terms: Sequence[Term]
     """In order: the first that matches serves."""
-    coordinate_key: Callable[[Axis], str]
+    coordinate_key: Callable[[Axis], str] = lambda _: ""
     """Gives the key for the heading of a coordinate, or "" if the table has no use for it."""
     filler: re.Pattern[str] = re.compile(" ")
     """Matches what is dropped from a heading before the terms are tried: the spaces, and any idle words."""
     joined_units: bool = False
     """Whether metres, feet and degrees may also stand anywhere in a heading, as in "ElevFt"."""
+    other: Callable[[str], Heading | None] | None = None
+    """Reads a heading that no term matches, such as the name of a pollutant or of a source."""
+    numbered: Callable[[str], object] | None = None
+    """Says whether a cell that looks like a number, such as "24 hr" or "12", may be a heading."""
+    remark: re.Pattern[str] | None = None
+    """Matches the start of the headings that get `REMARK_KEY`."""
+    hint: re.Pattern[str] | None = None
+    """If it is given, only rows that have it are tried as headings, which is faster."""
+    stated: Mapping[str, str] = field(default_factory=dict)
+    """The user's own choices: by the `words` of a heading, the heading that it is to be read as."""
+
+    @cached_property
+    def kinds(self) -> set[UnitKind]:
+        """The kinds of unit that its columns have."""
+        return {term.kind for term in self.terms if term.kind}
 
 
 class Heading(NamedTuple):
@@ -211,8 +259,15 @@ class Heading(NamedTuple):
     axis: Axis | None = None
     unclear: bool = False
     """Whether its brackets hold something other than a unit of its kind."""
+    subject: str = ""
+    """What the column is about, where a table has one for each pollutant or source."""
+    period: str = ""
+    """The averaging period that it names."""
+    whole: str = ""
+    """Every line of it, with the headings that are merged over it."""
 
 
+@lru_cache(maxsize=8192)
 def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     """The meaning of one heading: "Stack Height (ft)" has the key of the term that matches, and the unit "ft".
 
@@ -221,6 +276,10 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     with suppress(UnicodeError):  # UTF-8 that was opened as Windows text and saved again, like "Â°F"
         text = text.encode("cp1252").decode("utf-8")
     text = _tidied(text)
+    if stated := vocabulary.stated.get(words(text)):
+        text = _tidied(stated)
+    if vocabulary.remark and vocabulary.remark.match(text):
+        return Heading(text, REMARK_KEY)
     plain = re.sub(r"\(\d\)|\[\d\]", "", text)  # without footnotes like (1)
     for term, said, unit in _readings(plain, vocabulary):
         if term.pattern.fullmatch(vocabulary.filler.sub("", said).removesuffix("yn")):  # "yn" is left of "Y/N"
@@ -228,6 +287,8 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     axis = read_axis(plain, "xy")
     if axis and (key := vocabulary.coordinate_key(axis)):
         return Heading(text, key, axis=axis)
+    if vocabulary.other and (heading := vocabulary.other(plain)):
+        return heading._replace(text=text)
     outside = vocabulary.filler.sub("", without_brackets(plain))
     for term in vocabulary.terms:
         if term.pattern.fullmatch(outside):
@@ -241,8 +302,7 @@ def _readings(heading: str, vocabulary: Vocabulary) -> Iterator[tuple[Term, str,
     The heading is split anew for each kind of unit: "Height (ft)" is ("height", "ft") for a length, but ("height ft",
     "") for a rate. Units that are run into a word, as in "ElevFt", are tried last if the vocabulary allows them.
     """
-    kinds = {term.kind for term in vocabulary.terms}
-    by_kind = {kind: split_unit(heading, kind) for kind in kinds}
+    by_kind = {kind: split_unit(heading, kind) for kind in (None, *vocabulary.kinds)}
     for term in vocabulary.terms:
         said, unit = by_kind[term.kind]
         yield term, said, unit

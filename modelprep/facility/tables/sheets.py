@@ -15,7 +15,7 @@ from modelprep.facility.tables.cells import MOST_CELLS, Mark, RowCollector, Shee
 from postproc.support.errors import InputError
 from postproc.support.text import MEGABYTE, decode, read_bytes
 
-__all__ = ["Sheet", "SheetRow", "read_sheets"]
+__all__ = ["Sheet", "SheetRow", "read_sheets", "sheet_of"]
 
 LARGEST_FILE = 50 * MEGABYTE
 _SEPARATORS = ("\t", ";", ",", "|")
@@ -43,6 +43,15 @@ def read_sheets(path: str | PathLike[str]) -> tuple[Sheet, ...]:
     if "\0" in text or text.lstrip()[:5].casefold() in ("<?xml", "<html", "<!doc", "%pdf-"):
         raise InputError("this is neither an XLSX workbook nor a CSV file", file=path, cure=_SAVE)
     return (_read_csv(text, str(path)),)
+
+
+def sheet_of(rows: Iterable[Iterable[str]], file: str, name: str = "") -> Sheet:
+    """A sheet from rows of text, such as a table of a report. Its rows are numbered from 1."""
+    collected = RowCollector(file)
+    for number, cells in enumerate(rows, start=1):
+        collected.add(number, [trimmed(cell) for cell in cells])
+    filled_rows = collected.take()
+    return Sheet(file, name, filled_rows, decimal_mark=_decimal_mark(filled_rows, ","))
 
 
 def _read_csv(text: str, file: str) -> Sheet:
