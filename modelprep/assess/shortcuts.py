@@ -12,11 +12,11 @@ from modelprep.assess.judging import JudgedLimits
 from modelprep.assess.results import AssessedLimit, Shortcut
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.decks.screen3.plan import FARTHEST_M
-from modelprep.facility.model.sources import Area, Outlet, Shroud, Volume
+from modelprep.facility.model.sources import Area, Outlet, Road, Shroud, Volume
 from modelprep.screen import sigmas
 from postproc.verdict.screening import period_factor
 
-_SCREENED = Outlet | Volume | Area | Shroud
+_SCREENED = Outlet | Volume | Area | Shroud | Road
 _NEUTRAL, _LIGHT_WIND_M_S = 4, 1.0  # the weather in which effective heights are ranked; the guideline names none
 _MANUAL_WIND_M_S = 0.5
 _TEN_MINUTES_TO_HOUR = 1.43

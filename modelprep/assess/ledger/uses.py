@@ -44,6 +44,8 @@ _KEYS_BY_USE = (
         "building_length building_height building_width building_separation average_width buoyancy group",
         "Sets the rise of the buoyant line.",
     ),
+    ("source", "path modeled_as", "Lays out the road's volumes or areas."),
+    ("source", "lanes vehicle_height vehicle_width", "Sizes the road's plume. A vehicle's width counts on one lane."),
     ("source", "building buildings_elsewhere", "Counts for building downwash, unless that is turned off."),
     ("emission", "source pollutant cas", "Says what is emitted, and from where."),
     ("emission", "rate period batch", "Gives the rate of each averaging period."),

@@ -49,10 +49,19 @@ class Application:
 
     @cached_property
     def in_aermod(self) -> dict[str, Release]:
-        """Each source as a deck should have it. One without coordinates is put at the origin."""
+        """Each source as a deck should have it, or a road's first piece. One with no place is at the origin."""
+        return {model.source.id: _release(model.parts[0], self.facility.urban) for model in self._described}
+
+    @cached_property
+    def road_by_piece(self) -> dict[str, str]:
+        """The name of each road, by the IDs that modelprep gives its pieces."""
+        return {piece.id: model.source.id for model in self._described for piece in model.pieces}
+
+    @cached_property
+    def _described(self) -> tuple[ModelSource, ...]:
+        """The sources as modelprep would write them into a deck."""
         placed = tuple(source if source.footprint else _at_origin(source) for source in self.facility.sources)
-        described = model_sources(replace(self.facility, sources=placed), self.facility.site.elevation or 0.0)
-        return {model.source.id: _release(model, self.facility.urban) for model in described}
+        return model_sources(replace(self.facility, sources=placed), self.facility.site.elevation or 0.0)
 
     @cached_property
     def plans(self) -> dict[str, ScreenPlan]:

@@ -9,10 +9,12 @@ from pathlib import PurePosixPath
 import shapely
 
 from modelprep.audit.application.expected import Application
+from modelprep.audit.application.roads import road_beneath
 from modelprep.audit.application.slips import agrees, likely_slip
 from modelprep.audit.submittal.matching import Score, pairs
 from modelprep.audit.submittal.releases import STACKS, Release
 from modelprep.audit.submittal.runs import AermodRun, ScreenRun
+from modelprep.facility.model.sources import Road
 
 ALIKE_PERCENT = 2.0
 """Values this close are taken for the same. It is looser than a check: it only decides what is compared with what."""
@@ -47,7 +49,8 @@ def pair_aermod_sources(application: Application, run: AermodRun) -> dict[Releas
         if name := name_by_id.get(release.id) or name_by_id.get(bare_name(release.id)):
             by_id.append(((release.id in name_by_id,), release, name))
     paired = pairs(by_id)
-    taken = set(paired.values())
+    paired |= {release: road for release in run.releases if (road := application.road_by_piece.get(release.id))}
+    taken = {*paired.values(), *application.road_by_piece.values()}  # a road is no one source's match
     unpaired_names = [name for name in application.in_aermod if name not in taken]
     paired |= pairs(
         _by_place(application, [release for release in run.releases if release not in paired], unpaired_names)
@@ -114,7 +117,7 @@ def _by_place(
 
 
 def _pieces(application: Application, releases: Sequence[Release], name_by_id: dict[str, str]) -> dict[Release, str]:
-    """The releases that are pieces of an area, a volume or a line of the application, each with that source's name.
+    """The releases that are pieces of an area, volume, line or road of the application, each with its name.
 
     A piece has the source's ID with a number or a letter after it, as ROAD12 or PILEA, or else lies on the source.
 
@@ -123,6 +126,7 @@ def _pieces(application: Application, releases: Sequence[Release], name_by_id: d
     expected = application.in_aermod
     divisible = [name for name, source in expected.items() if source.type not in STACKS]
     tree = shapely.STRtree([expected[name].footprint for name in divisible])
+    roads = [source for source in application.sources.values() if isinstance(source, Road)]
     pieces = {}
     for release in releases:
         if release.type in STACKS or release.footprint.is_empty:
@@ -130,6 +134,8 @@ def _pieces(application: Application, releases: Sequence[Release], name_by_id: d
         name = name_by_id.get(re.sub(r"\d+$|[A-Z]$", "", bare_name(release.id)), "")
         if name in divisible:
             pieces[release] = name
+        elif road := road_beneath(roads, release):
+            pieces[release] = road.id
         elif len(beneath := tree.query(release.footprint.centroid, "dwithin", _SAME_SPOT_M)):
             pieces[release] = divisible[beneath[0]]
     return pieces

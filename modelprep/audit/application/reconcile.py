@@ -141,7 +141,7 @@ def _whole_rate(application: Application, name: str, pieces: Sequence[Release]) 
     A long area is screened in equal pieces, so SCREEN3's run of one piece stands for them all.
     """
     first = pieces[0]
-    is_screened_area = first.source is None and first.type == "AREA"
+    is_screened_area = first.source is None and first.type == "AREA" and name not in application.road_by_piece.values()
     if is_screened_area and (count := len(application.plans[name].cases)) > 1:
         whole_m2 = application.in_screen3[name].area * count
         if first.area < 0.9 * whole_m2:

@@ -18,7 +18,7 @@ from modelprep.audit.checking.registry import NotEvaluated
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun, Submittal
 from modelprep.facility.model.facility import Facility
-from modelprep.facility.model.sources import Source
+from modelprep.facility.model.sources import Road, Source
 from modelprep.geometry.ambient import ambient_ground
 from modelprep.geometry.stated_places import sensitive_places
 from postproc.ambient.property import Property
@@ -82,6 +82,8 @@ class Context:
         offsets = {}
         for name, modeled in self.reconciled(run).sources.items():
             stated, centre = self.application.sources[name].position, modeled.footprint.centroid
+            if isinstance(road := self.application.sources[name], Road):
+                stated = road.line.centroid.x, road.line.centroid.y
             if stated and not centre.is_empty:
                 offsets[name] = centre.x - stated[0], centre.y - stated[1]
         return offsets

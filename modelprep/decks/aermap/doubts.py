@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def facts(setup: Setup) -> Iterator[Fact]:
     yield from _hills_cut_off(setup, setup.ground, key)
     yield from _heights_in_feet(setup, setup.ground, key)
     for model in setup.sources:
-        yield from _source_facts(setup, setup.ground, model, key)
+        facts_of = _road_facts if model.pieces else _source_facts
+        yield from facts_of(setup, setup.ground, model, key)
 
 
 def warnings(setup: Setup) -> Iterator[str]:
@@ -86,7 +88,7 @@ def _hills_cut_off(setup: Setup, ground: Ground, key: str) -> Iterator[Fact]:
     """
     if ground.files is None:
         return
-    receptors, bases = setup.receptors, [model.elevation for model in setup.sources]
+    receptors, bases = setup.receptors, [part.elevation for model in setup.sources for part in model.parts]
     uneven = np.maximum(receptors.elevation - min(bases), max(bases) - receptors.elevation) > SAME_LEVEL_M
     points = UtmFrame(setup.facility).points(np.c_[receptors.x, receptors.y])[uneven]
     elevation, hill, rim = receptors.elevation[uneven], receptors.hill[uneven], ground.files.rim
@@ -110,7 +112,7 @@ def _heights_in_feet(setup: Setup, ground: Ground, key: str) -> Iterator[Fact]:
     For example, AERMAP finds 984 m at a source that is stated at 300 m, which is 984 ft. The match must be within 10%.
     ``key`` is the facility file's key that the fact is filed under.
     """
-    for model in setup.sources:
+    for model in (part for source in setup.sources for part in source.parts):
         stated = setup.facility.site.elevation if model.source.elevation is None else model.source.elevation
         surveyed = ground.sources.get(model.id)
         if stated is None or surveyed is None or surveyed - stated <= SAME_LEVEL_M:
@@ -122,6 +124,25 @@ def _heights_in_feet(setup: Setup, ground: Ground, key: str) -> Iterator[Fact]:
             )
             yield not_honoured(key, reason, "Use elevation files in metres, or correct the stated elevation.")
             return
+
+
+def _road_facts(setup: Setup, ground: Ground, road: ModelSource, key: str) -> Iterator[Fact]:
+    """For the ledger: what became of a road's elevation, given AERMAP's ``ground``, which came from ``key``.
+
+    A piece that AERMAP lacks is judged as any source is, and the first that is in doubt speaks for the road.
+    """
+    lacking = [piece for piece in road.pieces if piece.id not in ground.sources]
+    yield from islice((fact for piece in lacking for fact in _source_facts(setup, ground, piece, key)), 1)
+    surveyed = [piece.elevation for piece in road.pieces if piece.id in ground.sources]
+    name, stated_key, stated = road.source.id, "source.elevation", road.source.elevation
+    if stated is None:
+        stated_key, stated = "facility.elevation", setup.facility.site.elevation
+    if surveyed and stated is not None:
+        reason = (
+            f"The road {name} follows AERMAP's ground, from {figure(min(surveyed))} to {figure(max(surveyed))} m, "
+            f"in place of the stated {figure(stated)} m."
+        )
+        yield replaced(stated_key, reason, sources=[name])
 
 
 def _source_facts(setup: Setup, ground: Ground, model: ModelSource, key: str) -> Iterator[Fact]:

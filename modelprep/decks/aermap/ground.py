@@ -75,8 +75,8 @@ def building_names(facility: Facility) -> dict[str, str]:
 
 
 def ground_points(facility: Facility, sources: Sequence[ModelSource]) -> dict[str, NDArray[np.float64]]:
-    """The centre of each source and building in UTM, by its name in AERMAP."""
-    centres = {source.id: source.source.position or source.location[:2] for source in sources}
+    """The centre of each source, piece of road and building in UTM, by its name in AERMAP."""
+    centres = {part.id: part.source.position or part.location[:2] for source in sources for part in source.parts}
     for building, name in zip(facility.buildings, building_names(facility).values(), strict=True):
         centres[name] = building.levels[0].footprint.centroid.coords[0]
     return dict(zip(centres, UtmFrame(facility).points(list(centres.values())), strict=True))
@@ -175,10 +175,10 @@ def read_ground(outputs: Mapping[str, str], facility: Facility, sources: Sequenc
         surveyed += [(s.id, np.array([s.x, s.y]) + shift, s.elevation_m or 0.0) for s in levelled]
     centres = ground_points(facility, sources)
     outlines: dict[str, BaseGeometry] = {name: shapely.Point(point) for name, point in centres.items()}
-    for source in sources:  # a modeler's own run may have an area at its corner
-        outline = source.source.footprint
+    for part in (part for source in sources for part in source.parts):
+        outline = part.source.footprint  # a modeler's own run may have an area at its corner
         assert outline is not None
-        outlines[source.id] = shapely.transform(outline.convex_hull, frame.points)
+        outlines[part.id] = shapely.transform(outline.convex_hull, frame.points)
     places, names = {name: place for name, place, _ in surveyed}, list(outlines)
     spots = shapely.STRtree([shapely.Point(place) for _, place, _ in surveyed])
     levels: dict[str, float] = {}

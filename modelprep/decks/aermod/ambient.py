@@ -13,10 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.sources import ModelSource
 from modelprep.geometry.ambient import ambient_ground, stated_circles
+from modelprep.methods.roads import exclusion_radius
 from postproc.support.wording import figure
 from postproc.verdict.ledger import Fact, not_honoured, replaced
-
-_VOLUME_EDGE = 2.15  # AERMOD computes nothing within this many σy, plus a metre, of a volume's centre
 
 
 def facts(setup: Setup) -> Iterator[Fact]:
@@ -32,6 +31,13 @@ def facts(setup: Setup) -> Iterator[Fact]:
         )
         yield replaced("source.fence_distance", reason, sources=[name])
     yield from _dead_zones(setup)
+    for model in setup.sources:
+        if model.type == "AREA" and getattr(model.source, "modeled_as", None) == "volumes":
+            reason = (
+                f"AERMOD computes nothing close to a volume, and a receptor could lie that close to {model.source.id}. "
+                "It is modeled as areas."
+            )
+            yield replaced("source.modeled_as", reason, sources=[model.source.id])
 
 
 def _dead_zones(setup: Setup) -> Iterator[Fact]:
@@ -55,7 +61,8 @@ def _dead_zone(setup: Setup, model: ModelSource) -> BaseGeometry | None:
     pit its footprint.
     """
     if model.type == "VOLUME":
-        return shapely.Point(model.location).buffer(_VOLUME_EDGE * model.parameters["sigma-y"] + 1)
+        centres = shapely.multipoints([part.location for part in model.parts])
+        return centres.buffer(exclusion_radius(model.parameters["sigma-y"]))
     if model.line_group:
         ends = [line.location for line in setup.sources if line.line_group == model.line_group]
         x1, y1, x2, y2 = ends[0]

@@ -27,14 +27,18 @@ _CHECK = "Correct the elevations or their unit, or remove them from the receptor
 
 
 def bases(sources: Sequence[ModelSource]) -> NDArray[np.float64]:
-    """Rows of each source's easting, northing and the elevation of the ground under it, in m."""
-    return np.reshape([(*(s.source.position or s.location[:2]), s.elevation) for s in sources], (-1, 3))
+    """Rows of each source's easting, northing and the elevation of the ground under it, in m.
+
+    A road has a row for each of its pieces.
+    """
+    parts = [part for source in sources for part in source.parts]
+    return np.reshape([(*(p.source.position or p.location[:2]), p.elevation) for p in parts], (-1, 3))
 
 
 def releases(sources: Sequence[ModelSource]) -> NDArray[np.float64]:
     """Rows of each source's easting, northing and the elevation of its release, in m."""
     rows = bases(sources)
-    rows[:, 2] += [source.parameters.get("height", 0.0) for source in sources]
+    rows[:, 2] += [part.parameters.get("height", 0.0) for source in sources for part in source.parts]
     return rows
 
 
@@ -128,7 +132,7 @@ def on_flat_ground(facility: Facility, source: ModelSource, level: float) -> tup
         )
     else:
         return source, None
-    return replace(source, elevation=base), replaced("source.elevation", reason, sources=[name])
+    return source.standing_at([base] * len(source.parts)), replaced("source.elevation", reason, sources=[name])
 
 
 def _place(receptors: Receptors, index: int) -> str:

@@ -128,7 +128,12 @@ def supplied_ground(facility: Facility, sources: Sequence[ModelSource], files: E
 
 
 def on_ground(source: ModelSource, ground: Ground) -> ModelSource:
-    """The source at the elevation that AERMAP found. A stated elevation stands unless it is over 5 m above that."""
+    """The source at the elevation that AERMAP found. A stated elevation stands unless it is over 5 m above that.
+
+    One elevation cannot serve the length of a road, so each of its pieces stands on AERMAP's ground.
+    """
+    if source.pieces:
+        return source.standing_at(ground.sources.get(piece.id, piece.elevation) for piece in source.pieces)
     stated, surveyed = source.source.elevation, ground.sources.get(source.id)
     if surveyed is None or (stated is not None and stated - surveyed <= SAME_LEVEL_M):
         return source

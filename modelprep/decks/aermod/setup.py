@@ -59,7 +59,7 @@ class Setup:
     @cached_property
     def facility_ids(self) -> dict[str, str]:
         """The facility's IDs by AERMOD's."""
-        return {source.id: source.source.id for source in self.sources}
+        return {part.id: source.source.id for source in self.sources for part in (source, *source.pieces)}
 
     def changed(self, facility: Facility) -> Setup:
         """This setup with a ``facility`` that differs only in rates, hours and release heights.
@@ -160,8 +160,8 @@ def prepare(facility: Facility, preprocessors: Preprocessors | None = None) -> S
     level = facility.site.elevation
     if level is None:
         level = max(stated, default=weather.station_elevation if weather else 0.0)
-    sources = model_sources(facility, level)
     receptors, on_property, facts = _receptors(facility, level)
+    sources = model_sources(facility, level, list(zip(receptors.x, receptors.y, strict=True)))
     ground = find_ground(facility, sources, receptors, preprocessors) if sources and len(receptors) else None
     if ground:
         sources = tuple(on_ground(source, ground) for source in sources)

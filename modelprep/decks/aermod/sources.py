@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from modelprep.decks.aermod.text import distinct_names
 from modelprep.facility.model import sources as kinds
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.fields import XY
+from modelprep.facility.model.sources.roads import MOST_PIECES
+from modelprep.methods.roads import needs_areas, road_pieces, road_working
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.stacks import flare_exit, stack_exit
 from modelprep.methods.volumes import initial_size
@@ -45,6 +47,20 @@ class ModelSource:
     downwash: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """BPIPPRM's 36 values under each of its five keywords."""
     working: tuple[Derived, ...] = ()
+    pieces: tuple[ModelSource, ...] = ()
+    """The volumes or areas that stand for a road in the deck. Its own ``elevation`` is that of the lowest."""
+    share: float = 1.0
+    """A piece's share of its road's rate."""
+
+    @property
+    def parts(self) -> tuple[ModelSource, ...]:
+        """What has a LOCATION and an ID in the deck: a road's pieces, or else the source itself."""
+        return self.pieces or (self,)
+
+    def standing_at(self, elevations: Iterable[float]) -> ModelSource:
+        """The source with its `parts` on ground of these elevations, in m."""
+        parts = tuple(replace(part, elevation=base) for part, base in zip(self.parts, elevations, strict=True))
+        return replace(self, pieces=parts, elevation=min(p.elevation for p in parts)) if self.pieces else parts[0]
 
 
 def why_unmodeled(source: kinds.Source) -> str:
@@ -56,16 +72,25 @@ def why_unmodeled(source: kinds.Source) -> str:
     return ""
 
 
-def model_sources(facility: Facility, level: float) -> tuple[ModelSource, ...]:
-    """Every source that AERMOD can take, as a deck has it. One that states no elevation stands at ``level`` m."""
+def model_sources(facility: Facility, level: float, receptors: Sequence[XY] = ()) -> tuple[ModelSource, ...]:
+    """Every source that AERMOD can take, as a deck has it. One that states no elevation stands at ``level`` m.
+
+    ``receptors`` are any that may stand on the property: near one of them, a road is modeled as areas.
+    """
     names = [source.id for source in facility.sources]
-    ids = model_names(names, ID_LENGTH)
     groups = model_names(names, GROUP_LENGTH)
+    roads = [source for source in facility.sources if isinstance(source, kinds.Road)]
+    of_pieces = [_piece_id(groups[road.id], number) for road in roads for number in range(1, MOST_PIECES + 1)]
+    ids = model_names(names, ID_LENGTH, of_pieces)
     modeled = []
     for source in facility.sources:
         if not why_unmodeled(source):
             base = level if source.elevation is None else source.elevation
-            modeled.append(_described(ModelSource(source, ids[source.id], groups[source.id], "", (), base, {})))
+            blank = ModelSource(source, ids[source.id], groups[source.id], "", (), base, {})
+            if isinstance(source, kinds.Road):
+                modeled.append(_road(blank, source, as_areas=needs_areas(facility, source, receptors)))
+            else:
+                modeled.append(_described(blank))
     return tuple(modeled)
 
 
@@ -73,16 +98,48 @@ def restated(model: ModelSource, source: kinds.Source) -> ModelSource:
     """The ``model`` source with the parameters of a changed ``source``, keeping its IDs, ground and downwash."""
     if source is model.source:
         return model
-    return replace(_described(replace(model, source=source)), line_group=model.line_group)
+    if isinstance(source, kinds.Road):
+        road = _road(model, source, as_areas=model.type == "AREA" or source.modeled_as == "areas")
+        return road.standing_at(_nearest(model.parts, piece).elevation for piece in road.pieces)
+    return replace(_described(replace(model, source=source, pieces=())), line_group=model.line_group)
 
 
-def model_names(names: Iterable[str], length: int) -> dict[str, str]:
+def _nearest(parts: Sequence[ModelSource], piece: ModelSource) -> ModelSource:
+    """The one of ``parts`` that lies nearest to a piece of road."""
+    return min(parts, key=lambda part: math.dist(part.location[:2], piece.location))
+
+
+def _piece_id(group: str, number: int) -> str:
+    """The ID in the deck of one piece of a road, from the road's source group: "HAUL_007"."""
+    return f"{group}_{number:03d}"
+
+
+def _road(blank: ModelSource, road: kinds.Road, *, as_areas: bool) -> ModelSource:
+    """``blank``, which has its IDs and elevation, as a road whose ``pieces`` are volumes, or else areas."""
+    pieces = []
+    for number, (source, share) in enumerate(road_pieces(road, as_areas=as_areas), start=1):
+        piece = ModelSource(source, _piece_id(blank.group, number), blank.group, "", (), blank.elevation, {})
+        pieces.append(replace(_described(piece), share=share, working=()))
+    first = pieces[0]
+    return replace(
+        blank,
+        source=road,
+        type=first.type,
+        location=first.location,
+        parameters={name: value for name, value in first.parameters.items() if name not in ("y side", "angle")},
+        area=sum(piece.area or 0.0 for piece in pieces) or None,
+        working=tuple(road_working(road, as_areas=as_areas)),
+        pieces=tuple(pieces),
+    )
+
+
+def model_names(names: Iterable[str], length: int, taken: Iterable[str] = ()) -> dict[str, str]:
     """Each name's ID in the deck, in capitals and of at most ``length`` characters: "ep-1" gives "EP_1".
 
-    The IDs are distinct. None is a reserved word or has a dash, which AERMOD would read as a range.
+    The IDs are distinct. None is a reserved word, is ``taken`` or has a dash, which AERMOD would read as a range.
     """
     names = sorted(names, key=lambda name: "-" in name)  # names without a dash choose first, so EP_1 keeps its ID
-    safe = distinct_names([name.replace("-", "_") for name in names], length, _RESERVED)
+    safe = distinct_names([name.replace("-", "_") for name in names], length, (*_RESERVED, *taken))
     return {name: safe_name.upper().replace("-", "_") for name, safe_name in zip(names, safe, strict=True)}
 
 

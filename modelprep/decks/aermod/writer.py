@@ -59,14 +59,24 @@ def deck_sources(setup: Setup, names: Iterable[str]) -> list[ModelSource]:
     return [source for source in setup.sources if source.source.id in wanted or source.line_group in groups]
 
 
+def deck_ids(sources: Iterable[ModelSource]) -> list[str]:
+    """The IDs that a deck has for these sources. A road has one for each of its pieces."""
+    return [part.id for source in sources for part in source.parts]
+
+
+def _own_groups(sources: Iterable[ModelSource]) -> list[tuple[str, str]]:
+    """The name and members on each SRCGROUP line, for a group of its own for each source."""
+    return [(source.group, row) for source in sources for row in rows(deck_ids([source]), 8)]
+
+
 def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = ()) -> str:
     """The text of one deck of the submittal, with the ``remarks`` as comments at its top."""
     weights, site = deck.weights, setup.facility.site
     sources = deck_sources(setup, weights)
     emitting = [source for source in sources if source.source.id in weights]
-    groups = [(source.group, source.id) for source in emitting if 1 < len(emitting) <= _MOST_GROUPS]
+    groups = _own_groups(emitting) if 1 < len(emitting) <= _MOST_GROUPS else []
     if deck.background:
-        groups += [(WITH_BACKGROUND, row) for row in rows([*(source.id for source in sources), "BACKGROUND"], 8)]
+        groups += [(WITH_BACKGROUND, row) for row in rows([*deck_ids(sources), "BACKGROUND"], 8)]
     printed = [_as_aermod_prints(average) for average in deck.averages]
     short = sorted({a.period for a in printed if a.period not in ("annual", "period")}, key=_hours)
     periods = [*short, *(a.period for a in printed if a.period not in short)]
@@ -112,7 +122,7 @@ def hourly_deck(
             "pollutant": {"none": "OTHER", "ARM2": "NO2 H1H", "urban SO2": "SO2 H1H"}[kind],
             "sources": [_source(s, weights.get(s.source.id, 0.0), "", factors=not apart) for s in sources],
             "every_source": not apart,
-            "groups": [(source.group, source.id) for source in sources if apart],
+            "groups": _own_groups(sources) if apart else [],
             "hourly_files": [(group, name, 31 + i) for i, (group, name) in enumerate(zip(groups, files, strict=True))],
         },
     )
@@ -181,19 +191,22 @@ def _source(source: ModelSource, g_s: float, remark: str, *, factors: bool) -> s
 
     It has comments only if there is a ``remark`` on its rate.
     """
-    head, middle, tail = _source_pieces(source, commented=bool(remark), factors=factors)
-    said = "".join([f"** {line}\n" for line in comments([remark])])
-    return f"{head}{said}{middle}{rate(g_s / (source.area or 1))}{tail}"
+    lines, said = [], "".join([f"** {line}\n" for line in comments([remark])])
+    for index, part in enumerate(source.parts):
+        described = source if remark and index == 0 else None
+        head, middle, tail = _source_pieces(part, described, factors=factors)
+        lines.append(f"{head}{said if described else ''}{middle}{rate(g_s * part.share / (part.area or 1))}{tail}")
+    return "".join(lines)
 
 
 @lru_cache(maxsize=20_000)  # every pollutant's deck repeats them
-def _source_pieces(source: ModelSource, *, commented: bool, factors: bool) -> list[str]:
+def _source_pieces(source: ModelSource, described: ModelSource | None, *, factors: bool) -> list[str]:
     """A source's lines in three pieces: up to the remark on the rate, from there up to the rate, and after it.
 
-    Only the rate and its remark differ between decks, so the pieces are made once. ``commented`` adds the comments on
-    the source, and ``factors`` its hour-of-day emission factors.
+    Only the rate and its remark differ between decks, so the pieces are made once. They open with the comments on
+    ``described``, which for a road's first piece is the road. ``factors`` adds the hour-of-day emission factors.
     """
-    remarks = _remarks(source) if commented else []
+    remarks = _remarks(described) if described else []
     context = {
         "gap": _GAP,
         "comments": comments(remarks),

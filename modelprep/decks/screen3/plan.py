@@ -13,6 +13,7 @@ from modelprep.facility.model.fields import XY
 from modelprep.geometry.buildings import BuildingWakes, Structure, gep_height
 from modelprep.geometry.fence import fence_distance
 from modelprep.methods.rates import schedule
+from modelprep.methods.roads import needs_areas, road_pieces
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.stacks import AMBIENT_K, screening_exit
 from modelprep.methods.volumes import initial_size
@@ -78,7 +79,14 @@ def _check_pieces(facility: Facility) -> None:
 
 
 def _plan(facility: Facility, source: sources.Source, wakes: BuildingWakes) -> ScreenPlan:
-    """One source's plain run at 1 g/s: from its nearest ambient air outward, with its controlling building."""
+    """One source's plain run at 1 g/s: from its nearest ambient air outward, with its controlling building.
+
+    A road's is that of the piece of it that lies nearest to ambient air.
+    """
+    if isinstance(source, sources.Road):
+        pieces = [piece.source for piece in road_pieces(source, as_areas=needs_areas(facility, source))]
+        nearest = min(pieces, key=lambda piece: fence_distance(facility, piece)[0])
+        return replace(_plan(facility, nearest, wakes), source=source)
     distance, method = fence_distance(facility, source)
     working = [
         Derived("Distance to ambient air", distance, "m", method, f"{GEORGIA}, II.1.C"),

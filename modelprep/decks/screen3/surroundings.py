@@ -20,11 +20,12 @@ from modelprep.decks.aermod.sources import model_sources
 from modelprep.decks.screen3.plan import FARTHEST_M, stated_terrain
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.fields import XY
-from modelprep.facility.model.sources import Source
+from modelprep.facility.model.sources import Road, Source
 from modelprep.geometry.ambient import in_ambient_air
 from modelprep.geometry.buildings import BuildingWakes
 from modelprep.geometry.fence import measured_distance
 from modelprep.geometry.receptors.points import Receptors
+from modelprep.methods.roads import needs_areas
 from modelprep.screen import Receptor
 from postproc.verdict.ledger import Fact, not_honoured, replaced
 
@@ -70,9 +71,11 @@ class Surroundings:
             receptors += given[in_ambient_air(facility, given) | is_place]
         self._on_property = _on_property(facility, named)
         self._aermap = None
-        if (outputs := facility.aermod.aermap_output) and (placed := model_sources(facility, 0.0)):
+        self._places = list(zip(receptors.x, receptors.y, strict=True))
+        if (outputs := facility.aermod.aermap_output) and (placed := model_sources(facility, 0.0, self._places)):
             self._aermap = supplied_ground(facility, placed)
             self._aermod_ids = {model.source.id: model.id for model in placed}
+            self._piece_ids = {(p.source.id, p.source.position): p.id for model in placed for p in model.pieces}
         if self._aermap:
             self._frame = aermap.UtmFrame(facility)
             receptors = self._aermap.raised(receptors, self._frame)
@@ -83,11 +86,18 @@ class Surroundings:
         if self._level is None and not self._has_elevations:  # AERMOD's decks put flat ground there too
             self._level = max((s.elevation for s in facility.sources if s.elevation is not None), default=None)
 
+    def needs_areas(self, road: Road) -> bool:
+        """Whether a road is modeled as areas, among these receptors."""
+        return needs_areas(self.facility, road, self._places)
+
     def base(self, source: Source) -> float | None:
         """The elevation in m of the ground under a source; None if nothing gives one.
 
         It is the stated one, unless that is over 5 m above AERMAP's. Failing that it is AERMAP's, and then the site's.
+        A piece of road always stands on AERMAP's.
         """
+        if self._aermap and (piece := self._piece_ids.get((source.id, source.position))) in self._aermap.sources:
+            return self._aermap.sources[piece or ""]
         surveyed = self._aermap.sources.get(self._aermod_ids.get(source.id, "")) if self._aermap else None
         if surveyed is None:
             return self._level if source.elevation is None else source.elevation
@@ -220,7 +230,8 @@ class Surroundings:
         """
         if self._aermap is None or source.position is None:
             return False
-        if self._aermap.faults or self._aermod_ids.get(source.id) in self._aermap.moved:
+        name = self._piece_ids.get((source.id, source.position)) or self._aermod_ids.get(source.id)
+        if self._aermap.faults or name in self._aermap.moved:
             return False  # it is the ground of another place
         distances, elevations = self._aermap_rows(source.position)
         nearest = float(distances.min(initial=np.inf))

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from modelprep.facility.entries import Entry, identifier
+from modelprep.facility.form.roads import road_values
 from modelprep.facility.form.shaping import ROLES, split_id
 from modelprep.facility.gis.outlines import read_point
 from modelprep.facility.model.units import BadValueError
@@ -57,12 +58,14 @@ class FormSources:
         return self._index_by_id.get(split_id(name)[0].casefold()) if index is None else index
 
     def add_vertices(self, rows: Sequence[Entry]) -> None:
-        """Set each polygon source's ``vertices`` from the ``rows`` of the table "Polygon Vertices".
+        """Set each polygon's or road's ``vertices`` from the ``rows`` of the table "Polygon Vertices".
 
         They are sorted by their "Vertex" numbers, since the rows may be typed in any order.
         """
         for row in rows:
-            index = self._named(row, identifier(row), "polygon", "E")
+            index = self.find(identifier(row))
+            if index is None or self.entries[index].values["type"] != "road":
+                index = self._named(row, identifier(row), "polygon", "E")
             point = next((row.values[role] for role in ROLES if role in row.values), None)
             if point is None and not row.refused:
                 self._reading.problems.append(row.problem("", "this vertex has no coordinates", "Fill them in."))
@@ -154,6 +157,8 @@ class FormSources:
             order = values.pop("order", math.inf)
             if "vertices" in values and "first_vertex" in values:
                 self._check_first(entry, values.pop("first_vertex"), values["vertices"])
+            if values["type"] == "road":
+                values = road_values(entry, values, self._reading)
             done.append((order, replace(entry, values=values)))
         return [entry for _, entry in sorted(done, key=lambda item: item[0])]
 

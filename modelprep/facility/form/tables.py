@@ -89,7 +89,14 @@ VOLUMES = _sources(
     "F", "Volume", "volume", "place height side sigma_y depth sigma_z fence_distance", "setting", "side sigma_y depth"
 )
 PITS = _sources("G", "Open Pit", "pit", f"{_SIDES} volume angle", "anchor fence_distance", "volume")
-LINES = _sources("H", "Line", "line", "start end height length width sigma_z", "fence_distance", "end width")
+LINES = _sources(
+    "H",
+    "Line",
+    "line road",
+    "start end height length width sigma_z",
+    "fence_distance type lanes vehicle_height vehicle_width modeled_as",
+    "end width",
+)
 BUOYANT = _table(
     "I",
     "Buoyant Line Source Data",

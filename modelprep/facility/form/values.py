@@ -221,7 +221,7 @@ def _is_nad27(_: Cells, text: str) -> bool:
     return datum[1] == "27"
 
 
-_PLAIN_NUMBERS = "hours_per_day hours_per_week hours_per_year vertex_count vertex order batch.per_year"
+_PLAIN_NUMBERS = "hours_per_day hours_per_week hours_per_year vertex_count vertex lanes order batch.per_year"
 _SPECIAL: dict[str, Callable[[Cells, str], object]] = {
     **dict.fromkeys(_PLAIN_NUMBERS.split(), Cells.number),
     **dict.fromkeys(("heat_loss", "shade_factor"), Cells.fraction),

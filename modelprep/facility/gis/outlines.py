@@ -108,7 +108,7 @@ def _each_point(points: NDArray[np.float64], projection: Projection, label: Labe
     return np.array([projection.from_labelled(label._replace(x=x, y=y)) for x, y in points.tolist()])
 
 
-def _is_file(value: object) -> bool:
+def is_file(value: object) -> bool:
     """Whether a typed value names a GIS file, as text or as ``{file = ...}``."""
     return isinstance(value, str) or (isinstance(value, dict) and "file" in value)
 
@@ -117,12 +117,12 @@ def _is_point(value: object) -> bool:
     """Whether a typed value is one point, and not a list of points or a file."""
     if isinstance(value, list):
         return bool(value) and not isinstance(value[0], list | dict | Labelled)
-    return isinstance(value, dict | Labelled) and not _is_file(value)
+    return isinstance(value, dict | Labelled) and not is_file(value)
 
 
 def _pieces(value: object) -> list[object]:
     """The rings of points and the files that a typed outline is made of. One alone gives a list of one."""
-    if _is_file(value) or isinstance(value, BaseGeometry):
+    if is_file(value) or isinstance(value, BaseGeometry):
         return [value]
     if not isinstance(value, list):
         raise BadValueError("this is not an outline", _SHAPE)
@@ -142,7 +142,7 @@ def read_outline(value: object, reading: Reading) -> BaseGeometry:
     """One piece of ground in the model's metres, from typed rings of points and from GIS files."""
     polygons = []
     for piece in _pieces(value):
-        if _is_file(piece):
+        if is_file(piece):
             with map_file(piece, reading) as file:
                 polygons.append(file.boundary())
         else:
@@ -157,7 +157,7 @@ def read_footprint(value: object, reading: Reading, height: float | None) -> Bas
     """
     polygons = []
     for piece in _pieces(value):
-        if not _is_file(piece):
+        if not is_file(piece):
             polygons.append(_ring(piece, reading))
             continue
         with map_file(piece, reading) as file:
@@ -178,7 +178,7 @@ def read_areas(value: object, reading: Reading) -> tuple[BaseGeometry, ...]:
     """Separate areas in the model's metres: one for each typed ring of points, and those of each GIS file."""
     areas: list[BaseGeometry] = []
     for piece in _pieces(value):
-        if _is_file(piece):
+        if is_file(piece):
             width = piece.get("width") if isinstance(piece, dict) else None
             metres = None if width is None else read_quantity(width, units.LENGTH, 0, 2000, "ft", above=True)
             with map_file(piece, reading, ("width",)) as file:

@@ -34,7 +34,8 @@ MOST_OUTLINES = 2_000
 FENCE = r"fence|bound|bndy|bdry|prop|perimeter"
 PUBLIC = r"public|access|road"
 BUILDINGS = r"build|bldg|struct"
-_PURPOSES = {FENCE: "an outline", PUBLIC: "public-access areas", BUILDINGS: "buildings"}
+ROADS = r"haul|road|route"
+_PURPOSES = {FENCE: "an outline", PUBLIC: "public-access areas", BUILDINGS: "buildings", ROADS: "a road"}
 # Layers that are not chosen by their names, though they may hold more of the same.
 _ALIKE = {
     PUBLIC: r"\b(river|creek|stream|lake|trail|path|street|highway|hwy|rail|easement|right of way|park\b)",

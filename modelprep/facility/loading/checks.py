@@ -21,7 +21,7 @@ _FAR_OFF_M = 500.0  # beyond any survey error or datum shift
 _ON_FENCE_M = 0.5
 _FAR_APART_M = 20_000.0
 _POINT_KEYS = ("location", "center", "southwest", "first_vertex", "start", "end")
-_PLACING_KEYS = (*_POINT_KEYS, "vertices", "lat", "footprint", "tiers")
+_PLACING_KEYS = (*_POINT_KEYS, "vertices", "path", "lat", "footprint", "tiers")
 _MOVED = "Check for a mistyped or swapped easting and northing, and for another zone."
 
 
@@ -62,7 +62,7 @@ def typed_ground(entry: Entry, reading: Reading) -> BaseGeometry | None:
     """
     values = entry.values
     points = [values[key] for key in _POINT_KEYS if key in values]
-    if isinstance(vertices := values.get("vertices"), list):
+    if isinstance(vertices := values.get("vertices") or values.get("path"), list):
         points += vertices[:100]
     if "lat" in values and "lon" in values:
         points.append({"lat": values["lat"], "lon": values["lon"]})

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from shapely.geometry.base import BaseGeometry
 
 from modelprep.facility.entries import Entry
-from modelprep.facility.gis import outlines
+from modelprep.facility.gis import outlines, paths
 from modelprep.facility.model.fields import XY, FileContext, Record
 from modelprep.facility.reading import Reading
 from postproc.support.errors import InputError, Problem
@@ -36,6 +36,10 @@ class _Context(FileContext):
     def point(self, value: object) -> XY:
         """A typed ``[x, y]`` or ``{lat, lon}`` as an easting and a northing in the model's metres."""
         return outlines.read_point(value, self._reading)
+
+    def centre_line(self, value: object) -> tuple[XY, ...]:
+        """A typed list of points, or the line in the GIS file named, in the model's metres."""
+        return paths.read_path(value, self._reading)
 
     def outline(self, value: object) -> BaseGeometry:
         """Typed rings of points, or the GIS files named, as one piece of ground in the model's metres."""

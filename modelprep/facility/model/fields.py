@@ -180,6 +180,10 @@ class FileContext(ABC):
         """A point in the model's metres."""
 
     @abstractmethod
+    def centre_line(self, value: object) -> tuple[XY, ...]:
+        """The points of one line in the model's metres, from a list of points or a GIS file."""
+
+    @abstractmethod
     def outline(self, value: object) -> BaseGeometry:
         """One piece of ground in the model's metres, from a key's value as typed: rings of points, or GIS files."""
 
@@ -234,6 +238,7 @@ Cas = Annotated[str | None, PlainValidator(_cas)]
 Flag = Annotated[bool, PlainValidator(_flag)]
 Fraction = Annotated[float, PlainValidator(_fraction)]
 Point = Annotated[XY, PlainValidator(lambda value, info: _context(info).point(value))]
+CentreLine = Annotated[tuple[XY, ...], PlainValidator(lambda value, info: _context(info).centre_line(value))]
 Outline = Annotated[BaseGeometry, PlainValidator(lambda value, info: _context(info).outline(value))]
 Outlines = Annotated[tuple[BaseGeometry, ...], PlainValidator(lambda value, info: _context(info).areas(value))]
 Footprint = Annotated[

@@ -48,8 +48,9 @@ def form_rows(facility: Facility) -> dict[FormTable, list[FormRow]]:
         if isinstance(source, kinds.BuoyantLine):
             average_width = source.average_width or source.width
             rows[BUOYANT].append(_cells(BUOYANT, vars(source) | {"average_width": average_width}))
-        elif isinstance(source, kinds.Polygon):
-            rows[VERTICES] += [{"id": source.id, "vertex": n, "place": xy} for n, xy in enumerate(source.ring, start=1)]
+        elif isinstance(source, kinds.Polygon | kinds.Road):
+            points = source.path if isinstance(source, kinds.Road) else source.ring
+            rows[VERTICES] += [{"id": source.id, "vertex": n, "place": xy} for n, xy in enumerate(points, start=1)]
     rows[RATES] = [_cells(RATES, values) for values in _rate_values(facility)]
     return rows
 
@@ -101,7 +102,7 @@ def _source_values(facility: Facility, source: kinds.Source, *, has_plot_plan: b
     With ``has_plot_plan``, a stack that states no building of its own refers to the plot plan for them.
     """
     values = vars(source) | {"status": source.status if source.status != "new" else None}
-    values["type"] = source.type if source.type != _TABLE_OF[source.type].types[0] else None
+    values["type"] = source.type if source.type in _TABLE_OF[source.type].types[1:] else None
     values["place"] = next(filter(None, map(values.get, ("location", "center", "southwest", "first_vertex"))), None)
     if source.terrain is not None:
         steps = (f"{_text('terrain', step.distance)}: {_text('terrain', step.height)}" for step in source.terrain)
@@ -122,6 +123,9 @@ def _source_values(facility: Facility, source: kinds.Source, *, has_plot_plan: b
         return values | {"place": source.corners and source.corners[0]}
     if isinstance(source, kinds.Polygon) and source.ring and source.footprint:
         return values | {"place": source.ring[0], "vertex_count": len(source.ring), "area": source.footprint.area}
+    if isinstance(source, kinds.Road):
+        ends = {"start": source.path[0], "end": source.path[-1], "length": source.line.length}
+        return values | ends | {"height": source.height, "sigma_z": source.sigma_z}
     if isinstance(source, kinds.Line | kinds.BuoyantLine):
         return values | {"length": math.dist(source.start, source.end)}
     return values

@@ -23,7 +23,7 @@ from postproc.support.output import replacing_file
 
 _TITLE_ROW, _NOTE_ROW, _HEADING_ROW = range(3)
 _NOTE_COLUMNS = 8
-_RARE = {"order", "previous_id", "terrain", "hourly_factors", "flow"}
+_RARE = {"order", "previous_id", "terrain", "hourly_factors", "flow", "modeled_as"}
 """Left off a form that is to be filled in, unless a row has them."""
 _TEXT_COLUMNS = {"id", "cas", "diameter", "side_heights", "previous_id"}
 """Formatted as text, so that Excel makes no date of what is typed there."""
@@ -35,15 +35,16 @@ _NOTES = {
     "B": "Height: the stack's own, not the effective one. Where unknown: 65.5 ft/s, 1831.7 °F and a heat loss of 0.55.",
     "C": "Coordinates: the centre, or the south-west vertex for AERMOD; say which. The angle turns the area clockwise.",
     "D": "Coordinates: the centre.",
-    "E": "Coordinates: the first vertex. List all 3 to 20 on the sheet Polygon Vertices.",
+    "E": "Coordinates: the first vertex. List them all on the sheet Polygon Vertices.",
     "F": "Coordinates and height: the centre. Distance: from the edge. Initial dimensions left empty are derived, the "
     "vertical one from the setting.",
     "G": "Coordinates: the south-west corner. Height: above the floor of the pit.",
-    "H": "A buoyant line has a row here and one in table I.",
+    "H": "A buoyant line has a row here and one in table I. A road lists its path on the sheet Polygon Vertices; "
+    "its release height and vertical dimension follow from its vehicle.",
     "I": "Emission Point ID: a line of table H. Lines of one row, or of one group, rise together.",
     "J": f'A rate marked "{EVERY_PERIOD}" or "1-hr" also serves longer periods, by the operating hours of its source. '
     "A rate for a longer period is used as it stands.",
-    "": "Each polygon of table E, with its vertices in order around the edge.",
+    "": "Each polygon of table E, with its vertices in order around the edge; and each road of table H.",
 }
 _ABOUT = (
     "Tables A to J follow South Carolina's Emission Point Data Instructions (2023). Columns with a grey heading are "

@@ -168,7 +168,8 @@ def _model_sources(refinement: Refinement) -> Table:
     rows: list[Row] = []
     for modeled in refinement.sources:
         parameters = ", ".join(f"{name}\xa0{figure(value)}" for name, value in modeled.parameters.items())
-        rows.append((modeled.source.id, modeled.id, modeled.type, modeled.elevation, parameters))
+        ids = f"{modeled.pieces[0].id} to {modeled.pieces[-1].id}" if modeled.pieces else modeled.id
+        rows.append((modeled.source.id, ids, modeled.type, modeled.elevation, parameters))
     note = ""
     if any(modeled.parameters.get("temperature") == 0 for modeled in refinement.sources):
         note = "A temperature of 0 tells AERMOD to use that of the air."

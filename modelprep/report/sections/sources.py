@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from modelprep.assess.assessment import Assessment
 from modelprep.facility.model.facility import Facility
-from modelprep.facility.model.sources import Outlet, Source, Stack
+from modelprep.facility.model.sources import Outlet, Road, Source, Stack
 from modelprep.facility.model.units import BTU, FOOT, HOUR
 from modelprep.methods.rates import schedule
 from modelprep.methods.stacks import stack_exit
@@ -50,6 +50,9 @@ _PARAMETERS = (
     ("angle", "Angle from north", "°"),
     ("radius", "Radius", "m"),
     ("width", "Width", "m"),
+    ("lanes", "Lanes", ""),
+    ("vehicle_height", "Vehicle height", "m"),
+    ("vehicle_width", "Vehicle width", "m"),
     ("length", "Length", "m"),
     ("area", "Area", "m²"),
     ("volume", "Volume", "m³"),
@@ -122,6 +125,8 @@ def _places(assessment: Assessment) -> Table:
     place = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
     columns = (*about, *place, *_two_columns("To ambient air", "m"))
     note = "Coordinates and distances are those of each source's centre."
+    if any(isinstance(result.plan.source, Road) for result in assessment.sources):
+        note += " A road is placed by its midpoint, and its distance is that of the piece that is screened."
     return Table("Sources and their places", columns, rows, note, sheet="Sources")
 
 
@@ -177,9 +182,9 @@ def _parameter_rows(source: Source) -> Iterator[Row]:
 
 
 def _point_rows(source: Source) -> Iterator[Row]:
-    """Yield a row with the easting and northing in metres of each end of a line, or each vertex of a polygon."""
+    """Yield a row with the coordinates in metres of each end of a line, or each vertex of a polygon or path."""
     points = {end.capitalize(): getattr(source, end) for end in ("start", "end") if hasattr(source, end)}
-    for number, vertex in enumerate(getattr(source, "ring", ()), start=1):
+    for number, vertex in enumerate(getattr(source, "ring", getattr(source, "path", ())), start=1):
         points[f"Vertex {number}"] = vertex
     for name, (x, y) in points.items():
         yield source.id, name, "", "", f"{x:,.1f} E, {y:,.1f} N", "m"

@@ -126,7 +126,7 @@ def _series(setup: Setup, kind: Chemistry, weights: Mapping[str, float], *, unit
     key is a hash of the deck and the weather, so that the same run is found again in the scratch folder.
     """
     lines = statements(hourly_deck(setup, kind, weights, ["values"], apart=unit))
-    cost = sum(_SPREAD_COST if setup.by_id[name].area else 1 for name in weights)
+    cost = sum(_SPREAD_COST if part.area else 1 for name in weights for part in setup.by_id[name].parts)
     return Series(digest(weather_of(setup).digest, *lines), kind, tuple(weights.items()), unit, cost)
 
 

@@ -69,6 +69,7 @@ SOURCES = {
     "polygon": {"vertices": box(0, 0, 9, 9), "height": "3 m"},
     "line": STRIP,
     "buoyant_line": {**STRIP, **ROOF, "buoyancy": 100},
+    "road": {"path": [at(-20), at(20)], "width": "3 m", "lanes": 2, "vehicle_height": "4 m"},
 }
 HILL = [{"distance": "250 m", "height": "4 m"}]
 SHED = {"height": "11 m", "length": "30 m", "width": "20 m"}
@@ -125,6 +126,11 @@ CHANGES = {
     "source.end": at(50),
     "source.vertices": box(0, 0, 30, 9),
     "source.first_vertex": (at(), {}, {"source.vertices": None}),
+    "source.path": [at(-20), at(20), at(20, 40)],
+    "source.lanes": 1,
+    "source.vehicle_height": "3 m",
+    "source.vehicle_width": ("2 m", {"source.lanes": 1}),
+    "source.modeled_as": "areas",
     "source.angle": 30,
     "source.height": "2 m",
     "source.building": SHED,
@@ -270,7 +276,8 @@ def schema():
     for record, table in (TABLES | INNER_TABLES).items():
         yield from ((f"{table}.{key}", "point") for key in record.model_fields)
     for kind, record in SOURCE_TYPES.items():
-        yield from ((f"source.{key}", kind) for key in record.model_fields)
+        refused = ("fence_distance",) if kind == "road" else ()
+        yield from ((f"source.{key}", kind) for key in record.model_fields if key not in refused)
 
 
 def test_the_walk_reaches_every_record_and_the_ledger_knows_every_key():

@@ -192,7 +192,7 @@ def test_stated_values_are_checked_against_the_geometry(sample, old, new, said):
         ("30,100,60", "30,,60", "cell M7", "building.length: it is missing"),
         ("497250,3762200", "3762200,497250", "cell C9", "swapped"),
         ("497250,3762200", "497250,", "cell D9", "the cell is empty"),
-        (",4,12917", ",21,12917", "cell G26", "from 3 to 20"),
+        (",4,12917", ",2,12917", "cell G26", "from 3 to 1000"),
         ("ROOF,262", "ROOFS,262", "cell A43", 'Did you mean "ROOF"?'),
         ("ROOF,262", ",262", "cell A43", "which lines are buoyant"),
         ("60,6,0,120", "60,6,0,-1", "cell G43", "is not possible here"),

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from modelprep import screen
+from modelprep.assess.tiers.screen.roads import screened_parts, whole_result
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.decks.screen3.plan import ScreenPlan, plan_screen
 from modelprep.decks.screen3.runs import Run, Trials, plan_trials
@@ -49,12 +50,15 @@ def screen_sources(facility: Facility, known: Sequence[SourceResult] = ()) -> tu
     results = {r.id: r for r in known if r.plan.source is facility.source_by_id.get(r.id)}
     if changed := tuple(source for source in facility.sources if source.id not in results):
         surroundings = known[0].surroundings if known else Surroundings(facility)
-        plans = plan_screen(replace(facility, sources=changed), surroundings.skyline)
+        parts = tuple(part for source in changed for part in screened_parts(source, surroundings))
+        plans = plan_screen(replace(facility, sources=parts), surroundings.skyline)
         trials = [plan_trials(plan, surroundings) for plan in plans]
         runs = [run for of_source in trials for run in (*of_source.ground, *of_source.raised)]
         peaks = iter(screen.peaks(case for run in runs for case in run.cases))
+        of_parts: dict[str, list[SourceResult]] = {source.id: [] for source in changed}
         for of_source in trials:
-            results[of_source.plan.source.id] = _source_result(of_source, peaks, surroundings)
+            of_parts[of_source.plan.source.id].append(_source_result(of_source, peaks, surroundings))
+        results |= {source.id: whole_result(source, of_parts[source.id]) for source in changed}
     return tuple(results[source.id] for source in facility.sources)
 
 

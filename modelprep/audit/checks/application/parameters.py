@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from modelprep.audit.application.reconcile import ModeledSource
+from modelprep.audit.application.roads import expected_release
 from modelprep.audit.application.slips import QUANTITIES, agrees, amount, effect_of, likely_slip
 from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
@@ -45,12 +46,17 @@ def _expected_release(context: Context, run: Run, modeled: ModeledSource) -> Rel
     A SCREEN3 run is compared with the AERMOD form if there is no SCREEN3 form, or if it models a flare as a stack.
     """
     application, release = context.application, modeled.first
+    stated = application.sources[modeled.name]
     if isinstance(run, AermodRun):
+        if isinstance(stated, kinds.Road):
+            return expected_release(stated, release)
         return application.in_aermod.get(modeled.name)
     for case in application.worst_cases(modeled.name):  # such as an area that is lowered to stand for higher ground
         worst_form = Release.of_case(modeled.name, case, Place("", 0), {})
         if worst_form.type == release.type == "AREA" and agrees(release["height_m"], worst_form["height_m"], percent=1):
             return worst_form
+    if isinstance(stated, kinds.Road):
+        return expected_release(stated, release)
     screen3_form = application.in_screen3.get(modeled.name)
     aermod_form = application.in_aermod.get(modeled.name)
     if screen3_form is None or (screen3_form.type == "FLARE" and release.type == "POINT"):
@@ -200,9 +206,12 @@ def _differences(
     ``modeled`` holds all the run's sources that stand for it, and ``release`` is the one of them to compare.
     """
     excused = _excused_parameters(release, expected, stated)
+    pairs = _comparable_values(modeled, release, expected)
+    if isinstance(stated, kinds.Road) and release.type == "VOLUME":  # unlike a split volume's, its pieces keep their σy
+        pairs["sigma_y_m"] = _Pair(release["sigma_y_m"], stated.sigma_y)
     wrong = {
         name: pair
-        for name, pair in _comparable_values(modeled, release, expected).items()
+        for name, pair in pairs.items()
         if name not in excused and not agrees(pair.found, pair.expected, percent)
     }
     is_shuffled = len(wrong) > 1 and all(

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from shapely import affinity
 
+from modelprep.audit.application.reconcile import ModeledSource
+from modelprep.audit.application.roads import distance_off
 from modelprep.audit.application.slips import shift_cause
 from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
@@ -43,6 +45,9 @@ def position(context: Context, run: AermodRun) -> Iterator[Finding]:
         modeled, stated = modeled_by_name[name], context.application.sources[name]
         if isinstance(stated, kinds.Polygon) and not stated.ring:
             continue
+        if isinstance(stated, kinds.Road):
+            yield from _off_the_road(stated, modeled, origin, tolerance_m)
+            continue
         assert stated.footprint is not None
         release, outline = modeled.first, affinity.translate(stated.footprint, *origin)
         distance_m = centres_apart_m = float(np.hypot(*offset))
@@ -72,6 +77,17 @@ def position(context: Context, run: AermodRun) -> Iterator[Finding]:
             topics=(f"position {release.id}",),
             explains=(*consequences, "distance"),
         )
+
+
+def _off_the_road(
+    road: kinds.Road, modeled: ModeledSource, origin: tuple[float, float], tolerance_m: float
+) -> Iterator[Finding]:
+    """Yield a finding if the sources that stand for a road lie beside it, or leave a part of it bare."""
+    if (distance_m := distance_off(road, modeled.pieces, origin)) > tolerance_m:
+        release = modeled.first
+        message = f"The sources for the road {road.id} miss its path in the application by {figure(distance_m, 3)} m."
+        topics, consequences = (f"position {release.id}",), (f"property {release.id}", "distance")
+        yield release.finding("LOCATION", message, topics=topics, explains=consequences)
 
 
 def _why_misplaced(

@@ -12,6 +12,7 @@ from modelprep.facility.model.sources.points import (
     Stack,
     Volume,
 )
+from modelprep.facility.model.sources.roads import Road
 
 __all__ = [
     "LATERAL_DIVISOR",
@@ -28,6 +29,7 @@ __all__ = [
     "Pit",
     "Polygon",
     "Rectangle",
+    "Road",
     "Shroud",
     "Source",
     "Stack",
@@ -36,5 +38,6 @@ __all__ = [
 ]
 
 SOURCE_TYPES: dict[str, type[Source]] = {
-    kind.type: kind for kind in (Stack, Fugitive, Flare, Volume, Area, Shroud, Circle, Polygon, Pit, Line, BuoyantLine)
+    kind.type: kind
+    for kind in (Stack, Fugitive, Flare, Volume, Area, Shroud, Circle, Polygon, Pit, Line, BuoyantLine, Road)
 }

@@ -27,6 +27,9 @@ from modelprep.facility.model.fields import (
 from modelprep.facility.model.sources.base import Source, Spread
 from modelprep.facility.model.units import BadValueError
 
+MOST_CORNERS = 1000
+"""Of a polygon. AERMOD sets no limit, but its time grows with their number."""
+
 
 class Rectangle(Source):
     """A rectangle placed by its centre or its south-west vertex, and turned clockwise about that vertex."""
@@ -131,16 +134,16 @@ class Circle(Source):
 
 
 class Polygon(Source):
-    """An area of 3 to 20 vertices. The form gives only the ``first_vertex``, which is not enough to model it."""
+    """An area of 3 or more vertices. The form gives only the ``first_vertex``, too little to model it."""
 
     type = "polygon"
     one_of = (("vertices", "first_vertex"),)
 
-    vertices: Annotated[tuple[Point, ...], Field(min_length=3, max_length=21)] | None = None
+    vertices: Annotated[tuple[Point, ...], Field(min_length=3, max_length=MOST_CORNERS + 1)] | None = None
     first_vertex: Point | None = None
     height: Height
     sigma_z: Spread | None = None
-    vertex_count: Annotated[int, number(3, 20, whole=True)] | None = None
+    vertex_count: Annotated[int, number(3, MOST_CORNERS, whole=True)] | None = None
     area: Annotated[float, quantity(units.AREA, 0, 1e9, "ft2", above=True)] | None = None
 
     @property
@@ -159,8 +162,9 @@ class Polygon(Source):
     def faults(self) -> list[Fault]:
         """The faults of any source, too few or too many vertices, and an outline that crosses itself."""
         faults = super().faults()
-        if self.vertices and not 3 <= len(self.ring) <= 20:
-            faults.append(("vertices", BadValueError(f"there are {len(self.ring)} vertices", "Give 3 to 20.")))
+        if self.vertices and not 3 <= len(self.ring) <= MOST_CORNERS:
+            cure = f"Give 3 to {MOST_CORNERS:,}."
+            faults.append(("vertices", BadValueError(f"there are {len(self.ring)} vertices", cure)))
         elif self.vertices and not shapely.Polygon(self.ring).is_valid:
             cure = "List the vertices in order around the edge."
             faults.append(("vertices", BadValueError("the outline crosses itself or has no area", cure)))
