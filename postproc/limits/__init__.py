@@ -1,4 +1,4 @@
-"""Limits for ambient air: Georgia's acceptable ambient concentrations (AACs) and the federal standards."""
+"""Limits for ambient air: derived acceptable ambient concentrations (AACs) and the federal standards."""
 
 from postproc.limits.aac import acceptable_concentrations, derive_limits
 from postproc.limits.cas import normalise_cas

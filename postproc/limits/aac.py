@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from postproc.limits import georgia, long_term
+from postproc.limits import guideline, long_term
 from postproc.limits.cas import cas_digits, normalise_cas
 from postproc.limits.federal import criteria_pollutant, standards
 from postproc.limits.own_values import passed_over
@@ -38,12 +38,12 @@ def derive_limits(
 
     def daily_limit() -> Limit | None:
         """IRIS ranks first, so its values leave no 24-hour limit to derive."""
-        return None if has_iris else georgia.daily_limit(toxicity, hours_per_week)
+        return None if has_iris else guideline.daily_limit(toxicity, hours_per_week)
 
     candidates = (
-        _choose("annual", toxicity.limit_annual, lambda: georgia.annual_limit(toxicity, origin)),
+        _choose("annual", toxicity.limit_annual, lambda: guideline.annual_limit(toxicity, origin)),
         _choose("24-hr", toxicity.limit_24hr, daily_limit),
-        _choose("15-min", toxicity.limit_15min, lambda: georgia.short_term_limit(toxicity)),
+        _choose("15-min", toxicity.limit_15min, lambda: guideline.short_term_limit(toxicity)),
     )
     limits = tuple(limit for limit in candidates if limit)
     names = [name for name in known_as if name]
@@ -124,7 +124,7 @@ def _assumptions(toxicity: Toxicity, limits: tuple[Limit, ...]) -> Iterator[str]
             "There is only a 15-minute limit, so long-term exposure is not assessed. "
             "If ACGIH has a TWA, the guideline requires it: give it as acgih_twa."
         )
-    if "annual" in derived and toxicity.unit_risk and not georgia.evidence_class(toxicity):
+    if "annual" in derived and toxicity.unit_risk and not guideline.evidence_class(toxicity):
         yield "The unit risk has no cancer class A, B or C, so it takes the strictest risk: class A's 1 in 1,000,000."
     if any(limit.basis.startswith("NIOSH") for limit in limits):
         yield "ACGIH's limits rank above NIOSH's but are not built in. Where ACGIH has one, give it."

@@ -11,12 +11,6 @@ from postproc.limits.table import entries, name_key, read_rows
 from postproc.limits.toxicity import Limit, Substance, Toxicity
 from postproc.support.wording import figure
 
-_ORIGINS = {
-    "IRIS": "EPA IRIS",
-    "HEM5": "EPA's HEM5 dose-response library of May 2025",
-    "California": "California's health table of March 2025",
-    "Minnesota": "Minnesota's table of inhalation health benchmarks of January 2022",
-}
 _LONG_TERM_KEYS = {"unit_risk", "rfc", "osha_twa", "acgih_twa", "niosh_twa", "limit_24hr", "limit_annual"}
 _CURE = "under [[pollutant]] in a facility file"
 
@@ -29,7 +23,7 @@ def gaps(substance: Substance | None, names: Sequence[str], own: Toxicity, limit
     if all(limit.period == "15-min" for limit in limits):
         if known := _known_values(substance, names):
             yield (
-                f"There is no long-term limit, although {known}. A 15-minute limit alone gives no pass. "
+                f"There is no long-term limit, although {known}. A short-term limit alone gives no pass. "
                 f"Give an rfc, a unit_risk, ACGIH's TWA as acgih_twa, or limit_annual {_CURE}."
             )
     elif set(map(cas_digits, names)) == {cas_digits(TOTAL_CHROMIUM)} and not _LONG_TERM_KEYS & set(own.given()):
@@ -63,7 +57,14 @@ def _known_values(substance: Substance | None, names: Sequence[str]) -> str:
         values.append(f"a unit risk of {row['unit_risk']} per µg/m³")
     if row["other_value"]:
         values.append(row["other_value"])
-    return f"{_ORIGINS[row['origin']]} has {' and '.join(values)}"
+    title = next(origin["title"] for origin in read_rows("origins.csv") if origin["origin"] == row["origin"])
+    return f"{title} has {' and '.join(values)}"
+
+
+def is_counted_in_fibers(name: str, cas: str | None) -> bool:
+    """Whether agencies give this substance's values by the count of fibers, as for asbestos, or its name says so."""
+    rows = (_rows_by_key().get(_key(text)) for text in (name, cas) if text)
+    return "in fibers" in name.casefold() or any(row and "count of fibers" in row["other_value"] for row in rows)
 
 
 def _key(name_or_cas: str) -> str:

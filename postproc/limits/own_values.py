@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from postproc.limits import georgia
+from postproc.limits import guideline
 from postproc.limits.factors import GEORGIA_FACTORS
 from postproc.limits.toxicity import AacPeriod, Limit, Toxicity
 from postproc.support.errors import InputError
@@ -17,8 +17,8 @@ _PUBLISHED = {"15-min": "limit_15min", "24-hr": "limit_24hr", "annual": "limit_a
 _PERIODS: dict[str, AacPeriod] = {
     "unit_risk": "annual",
     "rfc": "annual",
-    **{f"{agency.lower()}_twa": "24-hr" for agency in georgia.AGENCIES},
-    **{f"{agency.lower()}_{kind}": "15-min" for agency in georgia.AGENCIES for kind in ("stel", "ceiling")},
+    **{f"{agency.lower()}_twa": "24-hr" for agency in guideline.AGENCIES},
+    **{f"{agency.lower()}_{kind}": "15-min" for agency in guideline.AGENCIES for kind in ("stel", "ceiling")},
     "ld50": "24-hr",
 }
 """The period of the limit that each value gives."""
@@ -40,7 +40,7 @@ def passed_over(own: Toxicity, toxicity: Toxicity, limits: Sequence[Limit], hour
     also gave the value that takes its place.
     """
     given, ranked_first = own.given(), _ranked_first(toxicity)
-    periods_set_by_user = {_PERIODS[key] for key in ranked_first if key in given}
+    periods_set_by_user: set[str] = {_PERIODS[key] for key in ranked_first if key in given}
     periods_set_by_user |= {limit.period for limit in limits if limit.published}
     unused, outranked = [], []
     for key in [key for key in _PERIODS if key in given]:
@@ -57,10 +57,10 @@ def passed_over(own: Toxicity, toxicity: Toxicity, limits: Sequence[Limit], hour
 
 def _ranked_first(toxicity: Toxicity) -> list[str]:
     """The keys of `Toxicity` that the guideline derives limits from: IRIS's, else a TWA, and any STEL or ceiling."""
-    short_term = georgia.occupational_keys(toxicity, "STEL", "ceiling")
+    short_term = guideline.occupational_keys(toxicity, "STEL", "ceiling")
     if toxicity.unit_risk or toxicity.rfc:
         return ["unit_risk", "rfc", *short_term]
-    return [*georgia.occupational_keys(toxicity, "TWA"), *short_term] or ["ld50"]
+    return [*guideline.occupational_keys(toxicity, "TWA"), *short_term] or ["ld50"]
 
 
 def _gap(key: str, toxicity: Toxicity, limits: Sequence[Limit], hours_per_week: float) -> str:
@@ -72,7 +72,9 @@ def _gap(key: str, toxicity: Toxicity, limits: Sequence[Limit], hours_per_week: 
     period = _PERIODS[key]
     alone = replace(toxicity, **dict.fromkeys(_PERIODS.keys() - {key}, None))
     try:
-        wanted = georgia.short_term_limit(alone) if period == "15-min" else georgia.daily_limit(alone, hours_per_week)
+        wanted = (
+            guideline.short_term_limit(alone) if period == "15-min" else guideline.daily_limit(alone, hours_per_week)
+        )
     except InputError as error:
         problem = error.problems[0]
         return f"{key} is not used, and may be stricter than what is. {problem.message}. {problem.cure}"
@@ -102,7 +104,7 @@ def _idle_factors(own: Toxicity, toxicity: Toxicity, limits: Sequence[Limit]) ->
     ``safety_factor`` or ``known_carcinogen``, and a sentence on why it is not used.
     """
     derived = [limit.period for limit in limits if not limit.published]
-    usual = georgia.twa_safety_factor(toxicity)
+    usual = guideline.twa_safety_factor(toxicity)
     if own.known_carcinogen is False and usual == 300:
         reason = "known_carcinogen = false is not used: class A is a known human carcinogen."
         yield PassedOver("known_carcinogen", reason)

@@ -45,7 +45,7 @@ def _exact(text: str) -> NamedSubstance | None:
     return _by_name().get(name_key(text)) if digits is None else _by_number().get(digits)
 
 
-def _entry(text: str) -> NamedSubstance | None:
+def named_substance(text: str) -> NamedSubstance | None:
     """The table's entry for a name, a CAS number, or two names for it such as "Methyl ethyl ketone (MEK)"; or None."""
     if len(text) > _LONGEST_NAME:
         return None
@@ -59,7 +59,7 @@ def _entry(text: str) -> NamedSubstance | None:
 
 def find_substance(name_or_cas: str) -> Substance | None:
     """The substance with this name, synonym or CAS number, in any case and spacing; ``None`` if there is none."""
-    entry = _entry(name_or_cas)
+    entry = named_substance(name_or_cas)
     return entry.substance if entry else None
 
 
@@ -68,11 +68,11 @@ def identify(name: str, cas: str | None = None) -> Substance | None:
 
     Raises ``ValueError`` if the number is not valid, or if the two are different substances of the table.
     """
-    named = _entry(name)
+    named = named_substance(name)
     if cas is None or not cas.strip():
         return named.substance if named else None
     cas = normalise_cas(cas)
-    numbered = _entry(cas)
+    numbered = named_substance(cas)
     if named is None:
         return numbered.substance if numbered and cas != TOTAL_CHROMIUM else None
     substance = named.substance

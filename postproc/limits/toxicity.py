@@ -59,8 +59,9 @@ class Exposure:
 class Toxicity:
     """Toxicity values, each ``None`` where it is not known.
 
-    ``molecular_weight`` is in g/mol, ``unit_risk`` per µg/m³, ``ld50`` in mg/kg, and the three published ``limit_``
-    values in µg/m³. ``safety_factor`` stands in place of the guideline's 100 or 300, to allow for synergy.
+    ``molecular_weight`` is in g/mol, ``unit_risk`` per µg/m³, ``ld50`` in mg/kg, and the published ``limit_`` values
+    in µg/m³, unless one is an `Exposure`. ``safety_factor`` stands in place of the guideline's 100 or 300, to allow
+    for synergy.
     """
 
     molecular_weight: float | None = None
@@ -82,6 +83,9 @@ class Toxicity:
     limit_15min: float | None = None
     limit_24hr: float | None = None
     limit_annual: float | None = None
+    limit_30min: float | Exposure | None = None
+    limit_1hr: float | Exposure | None = None
+    limit_8hr: float | Exposure | None = None
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -117,10 +121,10 @@ class Substance:
 class Limit:
     """One acceptable ambient concentration: ``basis`` in a line, ``working`` step by step.
 
-    ``published`` marks a limit that the user gave as it stands.
+    ``published`` marks a limit that the user or a list gave as it stands.
     """
 
-    period: AacPeriod
+    period: str
     limit_ug_m3: float
     basis: str
     working: tuple[str, ...] = ()

@@ -18,9 +18,13 @@ def figure(value: float, digits: int = 4) -> str:
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known name that ``word`` most likely misspells, whatever its letter case."""
+    return next(iter(nearest_few(word, known, most=1, likeness=0.6)), None)
+
+
+def nearest_few(word: str, known: Iterable[str], most: int = 3, likeness: float = 0.8) -> list[str]:
+    """The known names that are at least so like ``word``, from 0 to 1, the likest first."""
     names = {name.casefold(): name for name in known}
-    matches = get_close_matches(word[:200].casefold(), names, n=1, cutoff=0.6)
-    return names[matches[0]] if matches else None
+    return [names[match] for match in get_close_matches(word[:200].casefold(), names, n=most, cutoff=likeness)]
 
 
 def counted(count: int, noun: str) -> str:
