@@ -13,12 +13,14 @@ from modelprep.assess.results import AssessedLimit, CrossCheck, Headroom, NetCha
 from modelprep.assess.tiers.screen.curves import SourceCurve, source_curve
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from postproc.support.wording import counted, some
+from postproc.verdict.judging import Conclusion, conclude
 from postproc.verdict.ledger import Fact
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from modelprep.assess.tiers.refined.refinement import Refinement
+    from postproc.risk.results import Risk
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,22 @@ class Assessment(JudgedLimits):
     """One for each SCREEN3 deck, if EPA's program was named."""
     ledger: tuple[Fact, ...] = field(default=(), repr=False)
     """What became of each key, table, file and flag that the user stated."""
+    risk: Risk | None = field(default=None, repr=False)
+    """Cancer risk, hazard indices and acute quotients, if they are asked for."""
+
+    @cached_property
+    def gaps(self) -> tuple[str, ...]:
+        """A sentence on everything unknown or unmodeled, for a limit or for a threshold of risk."""
+        return tuple(dict.fromkeys((*super().gaps, *(self.risk.gaps if self.risk else ()))))
+
+    @cached_property
+    def conclusion(self) -> Conclusion:
+        """What the verdict engine makes of the limits, and of any thresholds of risk."""
+        of_limits = super().conclusion
+        if self.risk is None or not self.risk.judgements:
+            return of_limits
+        of_risk = conclude(list(self.risk.judgements.values()))
+        return Conclusion((*of_limits.failing, *of_risk.failing), of_limits.is_withheld or of_risk.is_withheld)
 
     @cached_property
     def net_changes(self) -> tuple[NetChange, ...]:
@@ -58,7 +76,8 @@ class Assessment(JudgedLimits):
             sentences.append(f"The verdict is withheld for {counted(len(self.gaps), 'reason')}.")
         if self.failing:
             sentences.append(f"Over a limit: {some(self.failing, 5)}.")
-            if any(c.tier == "screen" and c.pollutant in self.failing for c in self.deciding):
+            screened_risk = self.risk and self.risk.tier == "screen" and self.risk.failing
+            if screened_risk or any(c.tier == "screen" and c.pollutant in self.failing for c in self.deciding):
                 sentences.append("A refined AERMOD run may clear what the screen does not.")
         if not sentences:
             sentences.append("Every pollutant is below its limits in ambient air.")

@@ -18,6 +18,7 @@ from modelprep.decks.aermod.setup import prepare
 from modelprep.decks.screen3.files import save_texts, screen3_files
 from modelprep.facility.model.facility import Facility
 from modelprep.methods.requirements import find_requirements
+from modelprep.methods.risk_rates import with_risk
 from modelprep.run.programs.preprocessors import preprocessors
 from postproc.support.errors import InputError
 from postproc.support.output import replacing_folder
@@ -49,7 +50,7 @@ def write_decks(
     screened = screen_sources(facility)
     warnings = list(screen_warnings(facility, screened))
     setup = prepare(facility, preprocessors(bpipprm, aermap))
-    decks = plan_decks(facility, find_requirements(facility), setup.by_id, setup.weather)
+    decks = plan_decks(facility, with_risk(facility, find_requirements(facility)), setup.by_id, setup.weather)
     doubts = find_doubts(setup)
     files = screen3_files([source.plan for source in screened]) | aermod_files(setup, decks, doubts)
     if decks:

@@ -118,7 +118,7 @@ def judge(facility: Facility, requirements: Requirements, tiers: Iterable[Findin
     ``tiers`` holds the screen's findings, and AERMOD's if it was run. The result keeps the comparisons of both.
     """
     evaluated = [comparison for findings in tiers for comparison in compare(findings.impacts, findings.tier)]
-    return JudgedLimits(facility, requirements, tuple(evaluated))
+    return JudgedLimits(facility, requirements, tuple(c for c in evaluated if c.requirement.kind != "risk"))
 
 
 def compare(impacts: Mapping[Requirement, Impact], tier: Tier) -> list[AssessedLimit]:

@@ -21,6 +21,7 @@ from modelprep.assess.remedies.headroom import headroom
 from modelprep.assess.remedies.screen_trials import screen_remedies
 from modelprep.assess.results import Findings, Remedy
 from modelprep.assess.shortcuts import shortcuts
+from modelprep.assess.tiers.risk import assess_risk
 from modelprep.assess.tiers.screen.tier import ScreenFindings, screen_tier
 from modelprep.decks.aermod.doubts import find_doubts
 from modelprep.decks.aermod.files import aermod_files
@@ -29,6 +30,7 @@ from modelprep.decks.aermod.setup import Setup, prepare
 from modelprep.decks.screen3.files import screen3_files
 from modelprep.facility.model.facility import Facility
 from modelprep.methods.requirements import Requirements, find_requirements
+from modelprep.methods.risk_rates import with_risk
 from modelprep.run.programs.preprocessors import preprocessors
 from postproc.support.errors import InputError
 from postproc.support.wording import some
@@ -80,31 +82,33 @@ def assess_facility(
     _check_flags(facility, flags, has_aermod)
 
     # 1. The limits, and the rates that each is modeled at.
-    requirements = find_requirements(facility)
+    requirements = with_risk(facility, find_requirements(facility))
 
     # 2. The screen's concentrations. Judged by themselves, they say what is left for AERMOD.
     screen = screen_tier(facility, requirements, screen3=screen3)
     screened = judge(facility, requirements, [screen])
     for_aermod = _pollutants_for_aermod(screened, screen_first)
+    to_model = for_aermod | {requirement.pollutant.name for requirement in requirements.for_risk}
 
     setup = prepare(facility, preprocessors(bpipprm, aermap))
     with ExitStack() as running:  # AERMOD stays at hand until the remedies are proved
         # 3. AERMOD's concentrations.
         refined = None
-        if results or (has_aermod and for_aermod and setup.weather):
+        if results or (has_aermod and to_model and setup.weather):
             from modelprep.assess.tiers.refined.tier import refined_tier
             from modelprep.run.pieces.superpose import open_superposer
 
             superposer = None
             if has_aermod:
                 superposer = running.enter_context(open_superposer(setup, aermod, jobs, scheduler, scratch, progress))
-            refined = refined_tier(setup, requirements, pollutants=for_aermod, superposer=superposer, results=results)
+            refined = refined_tier(setup, requirements, pollutants=to_model, superposer=superposer, results=results)
             # The outputs that were read count as inputs, so that nothing is written over them.
             facility = replace(facility, files=(*facility.files, *refined.files_read))
         tiers: list[Findings] = [screen, refined] if refined else [screen]
 
-        # 4. Each concentration against its limit.
+        # 4. Each concentration against its limit, and the health risk of them all.
         judged = judge(facility, requirements, tiers)
+        risk = assess_risk(facility, requirements.for_risk, screen, refined)
 
         # 5. The ledger. A key or a flag that is not honoured withholds the verdict.
         of_keys_and_flags = [*unknown_keys(facility), *flag_facts(flags, judged)]
@@ -114,6 +118,7 @@ def assess_facility(
         # 6. What would make each failing pollutant pass.
         remedies = tuple(_remedies(judged, screen, refined))
 
+    room = tuple(headroom(judged, refined.refinement.highest_checked if refined else {}))
     lacks_weather = bool(screen_first and has_aermod and for_aermod and not setup.weather)
     return Assessment(
         facility=facility,
@@ -125,7 +130,8 @@ def assess_facility(
         refinement=refined.refinement if refined else None,
         ledger=ledger,
         remedies=remedies,
-        headroom=tuple(headroom(judged, refined.refinement.highest_checked if refined else {})),
+        headroom=() if risk and risk.judgements else room,  # one pollutant's room says nothing of a sum of risks
+        risk=risk,
         warnings=_warnings(screened, screen, refined, lacks_weather),
         notes=tuple(analysis_notes(judged, screen.sources)),
         files=_input_files(setup, requirements, screen, refined),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from modelprep.cli._risk import print_risk
 from modelprep.cli._terminal import print_table, progress_bar, say, warn
 from postproc.support.wording import figure
 
@@ -97,6 +98,7 @@ def _print(assessment: Assessment) -> None:
     say()
     headings = ("Pollutant", "Period", "Tier", "ug/m3", "Limit", "Kind", "Of limit", "Result")
     print_table(headings, _rows(assessment), numeric=(3, 4, 6))
+    print_risk(assessment.risk)
     say()
     say(f"Verdict: {assessment.verdict.upper()}. {assessment.summary}")
     for gap in assessment.gaps:

@@ -58,6 +58,13 @@ class Requirements:
     without_limit: tuple[str, ...]
     facts: tuple[Fact, ...] = ()
     """For the ledger: what is replaced or not honoured at every tier. The latter are among each item's ``gaps``."""
+    for_risk: tuple[Requirement, ...] = ()
+    """The values that health risk is worked out from. They are modeled as the ``items`` are, and are no limits."""
+
+    @property
+    def modeled(self) -> tuple[Requirement, ...]:
+        """All that a tier has to find a value for."""
+        return (*self.items, *self.for_risk)
 
     def why_no_limit(self, name: str) -> str:
         """A sentence on a pollutant that has no limit, with the cure."""

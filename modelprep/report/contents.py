@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from modelprep._version import __version__
 from modelprep.assess.assessment import Assessment
 from modelprep.report.document import Blanks, Block, Bullets, Document, Heading, Section, Table
-from modelprep.report.sections import blasting, ledger, rates, refined, screen, site, sources, verdict, working
+from modelprep.report.figures.maps.of_facility import plot_plan
+from modelprep.report.sections import blasting, ledger, rates, refined, risk, screen, site, sources, verdict, working
 
 
 def assessment_document(assessment: Assessment) -> Document:
@@ -15,6 +16,7 @@ def assessment_document(assessment: Assessment) -> Document:
     parts = {
         "Results": verdict.results,
         "Ways to pass": verdict.remedies,
+        "Health risk": _risk,
         "Site": site.site,
         "Sources": sources.sources,
         "Emission rates": rates.rates,
@@ -40,6 +42,12 @@ def assessment_document(assessment: Assessment) -> Document:
     name, permit = assessment.facility.site.name, assessment.facility.site.permit
     footer = " · ".join(filter(None, (name, permit, f"modelprep {__version__}")))
     return Document("Ambient impact assessment", name, list(verdict.opening(assessment)), sections, footer)
+
+
+def _risk(assessment: Assessment) -> Iterator[Block]:
+    """Yield the section on health risk, with its map on the plot plan; nothing if no risk is asked for."""
+    if assessment.risk:
+        yield from risk.risk_blocks(assessment.risk, plot_plan(assessment.facility))
 
 
 def _closing(assessment: Assessment) -> Iterator[Block]:

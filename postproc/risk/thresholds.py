@@ -9,6 +9,7 @@ from typing import Literal
 from postproc.risk.results import AcuteQuotient, Risk, SummedRisk
 from postproc.risk.values import RiskValues
 from postproc.support.wording import figure, some
+from postproc.verdict.coverage import Shortfall
 from postproc.verdict.criteria import Criterion
 from postproc.verdict.judging import Judgement, Modeled
 
@@ -66,16 +67,23 @@ def judge_risk(risk: Risk, thresholds: Thresholds, covered: Covered, cure: str) 
             name, period, measure, level_ug_m3 = result.name, "1-hr", "acute_quotient", result.level[1]
             low, high = result.at_least_ug_m3 / level_ug_m3, result.at_most_ug_m3 / level_ug_m3
         modeled, threshold = replace(covered(result), low=low, high=high), getattr(thresholds, measure)
-        criterion = Criterion(pollutant_name=name, period=period, kind="aac", limit=threshold or 0.0, basis="Threshold")
-        caveats += [*modeled.gaps, *(shortfall.text for shortfall in modeled.coverage.shortfalls(criterion))]
+        criterion = Criterion(
+            pollutant_name=name, period=period, kind="risk", limit=threshold or 0.0, basis="Threshold"
+        )
+        caveats += [*modeled.gaps, *map(_worded, modeled.coverage.shortfalls(criterion))]
         if not threshold:
             continue
         judgement = Judgement(criterion, replace(modeled, gaps=(*modeled.gaps, *unvalued[measure])))
         judgements[name] = judgement
-        gaps += [shortfall.text for shortfall in judgement.shortfalls]
+        gaps += map(_worded, judgement.shortfalls)
         if judgement.straddles_limit:
             gaps.append(_may_be_over(judgement, result))
     return replace(risk, judgements=judgements, gaps=tuple(dict.fromkeys(gaps)), caveats=tuple(dict.fromkeys(caveats)))
+
+
+def _worded(shortfall: Shortfall) -> str:
+    """The sentence on what a concentration falls short of. That on a part year is the same for every sum."""
+    return "Long-term risk needs a whole year of weather." if shortfall.topic == "whole year" else shortfall.text
 
 
 def _unvalued(risk: Risk, measure: Measure, accepted: Collection[str], cure: str) -> Iterator[str]:

@@ -10,8 +10,8 @@ from typing import Literal
 from postproc.averages.averager import Average
 from postproc.limits import GEORGIA_FACTORS, CriteriaPollutant, Derivation, Standard, standards
 
-Kind = Literal["aac", "sil", "naaqs", "increment"]
-"""An air-toxics limit, a significant impact level, a federal ambient standard, or a PSD increment."""
+Kind = Literal["aac", "sil", "naaqs", "increment", "risk"]
+"""An air-toxics limit, a significant impact level, a federal ambient standard, a PSD increment, or health risk."""
 
 _PERIODS = ("15-min", "1-hr", "3-hr", "8-hr", "24-hr", "month", "annual")
 

@@ -70,6 +70,8 @@ _KEYS_BY_USE = (
     ("blasting", "process_weight", "Checked against Indiana's process weight limit, which is no ambient limit."),
     ("screen", "downwash terrain", "Sets how the screen takes buildings and ground."),
     ("criteria", "psd_class", "Asks for the PSD increments of each criteria pollutant."),
+    ("risk", "cancer_threshold hazard_threshold acute_threshold", "Must not be reached anywhere in ambient air."),
+    ("risk", "accept_no_value", "These pollutants' lack of a value does not keep a threshold from being met."),
     ("meteorology", "surface profile station_elevation", "The weather that AERMOD runs on."),
     ("receptors", "points fence_spacing grids refine", "Sets where AERMOD computes."),
     ("receptors", "sensitive", "Each is a receptor, at its own height."),

@@ -18,6 +18,7 @@ from modelprep.audit.verdict.refined import refined_impact
 from modelprep.audit.verdict.screened import screen_impact
 from modelprep.audit.verdict.unhonoured import unhonoured
 from modelprep.methods.requirements import Requirement
+from modelprep.methods.risk_rates import risk_thresholds
 from postproc.support.wording import figure, some
 from postproc.verdict.coverage import Coverage, WeatherHours
 from postproc.verdict.judging import PASSES, GroupSum, Judgement, Modeled, conclude, group_sums, standing
@@ -64,6 +65,8 @@ class SubmittalVerdict:
     """Whether the submittal as a whole neither passes nor fails."""
     obstacle: str = ""
     """Why no limit could be judged, if none could."""
+    has_risk_threshold: bool = False
+    """Whether the application has to meet a threshold of health risk, which an audit does not work out."""
 
     @property
     def comparisons(self) -> tuple[AuditedLimit, ...]:
@@ -82,6 +85,7 @@ class SubmittalVerdict:
             *(Withheld(row.pollutant, row.period) for row in rows),
             *(Withheld(total.group, periods_of(total)) for total in self.sums if total.outcome == "incomplete"),
             *(Withheld(name, "no limit is known") for name in self.without_limit),
+            *([Withheld("health risk", "only assess judges its thresholds")] if self.has_risk_threshold else ()),
         )
 
 
@@ -112,12 +116,15 @@ def _verdict(context: Context, faults: Faults) -> SubmittalVerdict:
     groups = [(group.name, group.pollutants) for group in application.facility.summed_groups]
     sums = group_sums(groups, [judgement for judgement in judgements if judgement.outcome != "fail"])
     is_withheld = conclude(judgements, sums, application.without_limit).is_withheld
+    thresholds = risk_thresholds(application.facility)
+    has_risk_threshold = bool(thresholds and thresholds.are_given)
     return SubmittalVerdict(
         limits=tuple(limits),
         sums=tuple(total for total in sums if _sum_decides(total)),
         without_limit=tuple(application.without_limit),
         has_no_emission=is_withheld and not limits and not application.without_limit,
-        is_withheld=is_withheld,
+        is_withheld=is_withheld or has_risk_threshold,
+        has_risk_threshold=has_risk_threshold,
     )
 
 

@@ -95,14 +95,15 @@ def plan_decks(
     """
     known = set(modeled)
     targets = defaultdict(list)
-    for requirement in requirements.items:
+    for requirement in requirements.modeled:
         targets[requirement.pollutant.name].append(target(requirement, weather))
     unlimited: defaultdict[str, list[Emission]] = defaultdict(list)
     for emission in facility.emissions:
         if emission.pollutant not in targets and emission.source in known:
             unlimited[emission.pollutant].append(emission)
     labelled: list[tuple[str, PlainDeck]] = []
-    for pollutant in facility.pollutants:
+    for_risk = {requirement.pollutant.name: requirement.pollutant for requirement in requirements.for_risk}
+    for pollutant in (*facility.pollutants, *for_risk.values()):
         decks = list(_decks(pollutant, targets[pollutant.name], known))
         if not decks:
             decks = [_without_limit(facility, pollutant, unlimited[pollutant.name])]

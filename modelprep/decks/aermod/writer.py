@@ -254,6 +254,8 @@ def _plot_file(deck: PlainDeck, average: Average) -> dict[str, object]:
         if target.average == average:
             required = target.requirement
             use = f"{required.period} limit of {figure(required.limit)} µg/m³ ({required.basis})"
+            if required.kind == "risk":
+                use = required.basis
             uses.append(use if target.scale == 1 else f"{use}: multiply by {target.scale:g}")
     long = average.period in ("annual", "period")
     if average.period == "3-month":

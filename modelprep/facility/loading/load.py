@@ -25,6 +25,7 @@ from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.fields import read_word
 from modelprep.facility.model.pollutants import Pollutant, PollutantData, folded
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
+from modelprep.facility.model.risk import RiskSettings
 from modelprep.facility.model.settings import AdditiveGroup, Building, CriteriaSettings, ScreenSettings, Site
 from modelprep.facility.model.sources import SOURCE_TYPES, Source
 from modelprep.facility.model.units import BadValueError
@@ -231,6 +232,7 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
 
     screen = _single(ScreenSettings, document["screen"], reading) or ScreenSettings()
     criteria = _single(CriteriaSettings, document["criteria"], reading) or CriteriaSettings()
+    risk = _single(RiskSettings, document["risk"], reading)
     meteorology = _single(Meteorology, document["meteorology"], reading)
     receptors = _single(ReceptorSettings, document["receptors"], reading) or ReceptorSettings()
     aermod = _single(AermodSettings, document["aermod"], reading) or AermodSettings()
@@ -248,6 +250,7 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
         additive_groups=inventory.additive_groups,
         screen=screen,
         criteria=criteria,
+        risk=risk,
         meteorology=meteorology,
         receptors=receptors,
         aermod=aermod,

@@ -12,6 +12,7 @@ from modelprep.facility.model.blasting import Blasting
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.pollutants import Pollutant
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
+from modelprep.facility.model.risk import RiskSettings
 from modelprep.facility.model.settings import AdditiveGroup, Building, CriteriaSettings, ScreenSettings, Site
 from modelprep.facility.model.sources import Source
 from postproc.ambient.property import Property
@@ -47,6 +48,8 @@ class Facility:
     """For the ledger: what became of each sheet, column and row of those files that was not simply read."""
     unemitted: tuple[Pollutant, ...] = ()
     """The ``[[pollutant]]`` entries that no source emits."""
+    risk: RiskSettings | None = None
+    """None unless the file has a ``[risk]`` table."""
 
     @cached_property
     def ground(self) -> Property | None:

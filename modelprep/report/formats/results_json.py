@@ -86,6 +86,7 @@ def results_json(assessment: Assessment) -> dict[str, object]:
             for check in assessment.cross_check
         ],
         "refined": assessment.refinement.to_json() if assessment.refinement else None,
+        "risk": assessment.risk.to_json() if assessment.risk else None,
         "warnings": list(assessment.warnings),
         "notes": list(assessment.notes),
     }

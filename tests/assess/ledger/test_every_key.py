@@ -18,7 +18,7 @@ from modelprep.assess.ladder import assess_facility
 from modelprep.assess.ledger import keys as ledger_keys
 from modelprep.assess.ledger.uses import FOR_THE_RECORD, USES
 from modelprep.facility.loading.load import load_facility
-from modelprep.facility.model import blasting, emissions, pollutants, refined, settings
+from modelprep.facility.model import blasting, emissions, pollutants, refined, risk, settings
 from modelprep.facility.model.fields import Record
 from modelprep.facility.model.sources import SOURCE_TYPES, NearbyBuilding, TerrainStep
 from modelprep.report.contents import assessment_document
@@ -39,6 +39,7 @@ TABLES = {
     blasting.Blasting: "blasting",
     settings.ScreenSettings: "screen",
     settings.CriteriaSettings: "criteria",
+    risk.RiskSettings: "risk",
     refined.Meteorology: "meteorology",
     refined.ReceptorSettings: "receptors",
     refined.AermodSettings: "aermod",
@@ -242,6 +243,8 @@ CHANGES = {
     "screen.terrain.distance": ("900 m", {"screen.terrain": HILL}),
     "screen.terrain.height": ("9 m", {"screen.terrain": HILL}),
     "criteria.psd_class": ("II", PM10),
+    **{f"risk.{measure}_threshold": (0.001, {"risk": {}}) for measure in ("cancer", "hazard", "acute")},
+    "risk.accept_no_value": (["X"], {"risk.cancer_threshold": 1e-5}),
     "meteorology.surface": "other.sfc",
     "meteorology.profile": "other.pfl",
     "meteorology.station_elevation": "200 m",

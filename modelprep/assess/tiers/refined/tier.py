@@ -83,7 +83,7 @@ def refined_tier(
         values = _run_here(setup, decks, pollutants, superposer)
     reported = values.field.network
     doubts = find_doubts(reported.setup)
-    modeled = [requirement for requirement in requirements.items if requirement.pollutant.name in values.pollutants]
+    modeled = [requirement for requirement in requirements.modeled if requirement.pollutant.name in values.pollutants]
     maxima = impacts(values.field, modeled, doubts, values.fractions)
     for target in _unconfirmed(reported, values.confirmation):
         direct = values.confirmation.values[target] * target.scale
@@ -204,7 +204,7 @@ def _search_facts(field: Field, receptors_before_search: int) -> Iterator[Fact]:
         """True limits rank above significant impact levels, and then the higher share of the limit."""
         requirement = target.requirement
         share = (field.concentration(target) + (requirement.background or 0.0)) / requirement.limit
-        return requirement.kind != "sil", share
+        return requirement.kind not in ("sil", "risk"), share
 
     closest = max(field.statistics, key=closeness)
     yield used(

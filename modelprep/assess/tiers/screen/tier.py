@@ -45,7 +45,7 @@ def screen_tier(
     by_id = {source.id: source for source in sources}
     return ScreenFindings(
         tier="screen",
-        impacts={requirement: _impact(requirement, by_id) for requirement in requirements.items},
+        impacts={requirement: _impact(requirement, by_id) for requirement in requirements.modeled},
         facts=tuple(fact for source in sources for fact in source.facts),
         warnings=tuple(
             f"{check.deck} differs from SCREEN3 in {len(check.disagreements)} values. First: {check.disagreements[0]}"
