@@ -13,6 +13,8 @@ from postproc.rules.agency_list import AgencyList, ListedLevel, ListedSubstance
 from postproc.rules.rule_set import RuleSet
 from postproc.support.wording import figure, some
 
+_ROUNDING = 1.5  # two roundings of one level, each to one digit, may be this far apart
+
 
 @dataclass(frozen=True)
 class Listed:
@@ -30,16 +32,18 @@ def listed_limits(
 ) -> Listed:
     """The limits in a substance's ``rows`` of a list. ``molecular_weight``, in g/mol, serves a figure in ppb.
 
-    Where a row gives one level in both units, the agency's own µg/m³ is used.
+    Where a row gives one level in both units, the agency's own µg/m³ is used, unless it is far above the other.
     """
     limits, unknown = [], {}
     for row in rows:
-        by_mass = {_meaning(level) for level in row.levels if level.unit == "µg/m³" and level.value}
+        by_mass = {_meaning(level): level.value for level in row.levels if level.unit == "µg/m³" and level.value}
         weight = molecular_weight or row.molecular_weight
         for level in row.levels:
             where = f'"{level.heading}" of {row.name}'
-            if level.unit == "ppb" and _meaning(level) in by_mass:
-                continue
+            if level.unit == "ppb" and (twin := by_mass.get(_meaning(level))):
+                converted = by_volume(level.value, weight)[0] if level.value and weight else twin
+                if twin <= _ROUNDING * converted:
+                    continue
             if level.value is None:
                 unknown[level.period] = f'the list gives "{level.words}" for {where}'
             elif is_counted_in_fibers(row.name, row.cas):

@@ -168,9 +168,20 @@ def _doubtful_matches(by_spelling: dict[Spelling, list[ListedSubstance]], is_cri
         listed = {cas_digits(row.cas) for row in rows if row.cas}
         if not rows and not is_criteria:
             yield f"{name} is counted with it, and is not on the list. Add a row for it."
+        elif rows and all(map(_contradicts_itself, rows)):
+            yield f"On the list, {rows[0].name} has the CAS number of another substance, {rows[0].cas}. Correct it."
         elif cas and listed and not listed & numbers:
             other = next(row for row in rows if row.cas)
             yield f"The list gives {other.name} the CAS number {other.cas}, and not {cas}. Correct one of them."
+
+
+def _contradicts_itself(row: ListedSubstance) -> bool:
+    """Whether a row's name and CAS number are two different substances of the built-in table."""
+    try:
+        identify(row.name, row.cas)
+    except ValueError:
+        return True
+    return False
 
 
 def _unlisted(
