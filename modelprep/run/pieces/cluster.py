@@ -150,5 +150,11 @@ def _work(
     with tempfile.TemporaryDirectory(
         prefix="aermod-", dir=dask.get_worker().local_directory, ignore_cleanup_errors=True
     ) as folder:
-        stopped = dask.Event(stop).is_set
+        worker, asked_to_stop = dask.get_worker(), dask.Event(stop)
+        task = worker.state.tasks[worker.get_current_task()]
+
+        def stopped() -> bool:
+            """Whether the client has asked for an end, or has died: the scheduler then cancels its tasks."""
+            return bool(task.state == "cancelled" or asked_to_stop.is_set())
+
         return run_job(program, build, job, Path(folder), tables.__setitem__, lambda: None, stopped), tables

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import threading
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -13,9 +14,10 @@ from modelprep.decks.aermod.setup import Setup
 from modelprep.run.pieces.scratch import Scratch
 from modelprep.run.programs.aermod import Job, Machines, Outcome, run_job
 from modelprep.run.programs.messages import explained, merged
-from modelprep.run.programs.running import Stopped, find_program, fingerprint
+from modelprep.run.programs.running import Hung, Stopped, find_program, fingerprint
 from postproc.readers.base import Progress
 from postproc.support.errors import ModelError, Problem
+from postproc.support.wording import counted, some
 
 _REPORT_S = 0.25
 
@@ -88,13 +90,24 @@ class Pool:
                 self._done += step
                 work_left -= step
 
-        outcome = self.machines.execute(job, lambda: advance(work_of_a_day), self._stop.is_set)
+        try:
+            outcome = self.machines.execute(job, lambda: advance(work_of_a_day), self._stop.is_set)
+        except Hung as error:
+            raise self._named(job, error) from None
         if self._stop.is_set():
             raise Stopped
         if outcome.failure:
             raise self._error(job, outcome)
         advance(work_left)
         return outcome
+
+    def _named(self, job: Job, error: Hung) -> Hung:
+        """The error for a hung run, with the facility's IDs of the sources that it was running."""
+        in_deck = re.findall(r"(?m)^ *LOCATION +(\S+)", job.deck)
+        sources = some(dict.fromkeys(self._ids.get(name, name) for name in in_deck))
+        problem = error.problems[0]
+        place = f"the run of {sources} at {counted(job.receptor_count, 'receptor')}"
+        return Hung(problem.message, file=problem.file, place=place, cure=f"{problem.cure} Finished pieces are kept.")
 
     def _error(self, job: Job, outcome: Outcome) -> ModelError:
         """The error for a failed job: AERMOD's own messages with the facility's IDs, or else how the run ended."""
@@ -116,6 +129,7 @@ def open_pool(
 ) -> Iterator[Pool]:
     """A pool on this machine's cores, or on the workers of a Dask ``scheduler``. No run outlives the block."""
     with ExitStack() as stack:
+        stack.callback(scratch.release)
         if scheduler:
             from modelprep.run.pieces.cluster import cluster
 

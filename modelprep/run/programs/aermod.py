@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ from modelprep.run.programs.running import fingerprint, run_program
 from postproc.readers.listing import Message, read_listing
 from postproc.readers.postfile.binary import BinaryPostfile
 from postproc.support.errors import InputError, ModelError
+
+_USUAL_S = 2e-6  # for one stack at one receptor in one hour
 
 Keep = Callable[[str, NDArray[np.float64]], None]
 """Takes a name, and hourly values as receptors × hours."""
@@ -87,7 +90,7 @@ def run_job(
         if b"Day No" in line:
             day_done()
 
-    complaint = run_program("AERMOD", [program], folder, count_days, stopped)
+    complaint = run_program("AERMOD", [program], folder, count_days, stopped, silent_cpu_s=_longest_silence(job))
     if fingerprint(program) != build:
         cure = "Run again, and leave the program as it is until the end."
         raise ModelError("the program was replaced during the assessment", file=program, cure=cure)
@@ -107,6 +110,17 @@ def run_job(
         if problem.file and Path(problem.file).parent != folder:
             raise  # the fault is not in this run's outputs
         return Outcome(complaint or f"{Path(problem.file).name}: {problem.message}")
+
+
+def _longest_silence(job: Job) -> float:
+    """The most processor seconds that a sound run could take between two outputs.
+
+    AERMOD prints a line for each day, but some builds pass them on 150 at a time. A stack or a volume is allowed ten
+    times what it usually takes at a receptor in an hour, and each other source, or line of a polygon's corners, 500.
+    """
+    quick = len(re.findall(r"(?m)^ *LOCATION +\S+ +(?:POINT|VOLUME)", job.deck))
+    slow = len(re.findall(r"(?m)^ *(?:LOCATION|AREAVERT) ", job.deck)) - quick
+    return _USUAL_S * (10 * quick + 500 * slow) * job.receptor_count * min(job.hour_count, 150 * 24)
 
 
 def _hourly(path: Path, receptors: int, hours: int) -> NDArray[np.float64]:

@@ -6,11 +6,15 @@ import hashlib
 import shutil
 import subprocess
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 
+from modelprep.run.programs.lifetime import started
+from modelprep.run.programs.watching import Watch
 from postproc.support.errors import ModelError
 from postproc.support.text import decode
 
@@ -22,6 +26,14 @@ _WATCH_S = 0.2
 
 class Stopped(Exception):
     """A run was ended on request."""
+
+
+class Hung(ModelError):
+    """A program was killed because it had stopped making progress."""
+
+
+class OutOfTime(ModelError):
+    """A program was killed at the limit of time that it was given."""
 
 
 def find_program(name: str, given: str | PathLike[str]) -> Path:
@@ -48,39 +60,51 @@ def run_program(
     folder: Path,
     heard: Callable[[bytes], None] = lambda line: None,
     stopped: Callable[[], bool] = lambda: False,
+    *,
+    time_limit_s: float | None = None,
+    silent_cpu_s: float | None = None,
 ) -> str:
-    """Run a program to its end, and give what it printed about an error, if anything.
+    """Run a program to its end, and give what it printed about an error, if anything. It never outlives this process.
 
-    ``heard`` gets each line that it prints. It is killed on Ctrl-C, and with `Stopped` once ``stopped`` is true.
+    ``heard`` gets each line that it prints. It is killed on Ctrl-C; with `Stopped` once ``stopped`` is true; with
+    `OutOfTime` after ``time_limit_s`` seconds; and with `Hung` if it does nothing for five minutes, or computes for
+    ``silent_cpu_s`` seconds with no output.
     """
-    try:
-        process = subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
-    except OSError as error:
-        message = f"the program cannot be started ({error.strerror or error})"
-        raise ModelError(message, file=command[0], cure=_name_it(name)) from None
     last: deque[bytes] = deque(maxlen=_LAST_LINES)
+    lines_printed = 0
 
     def listen() -> None:
-        """Pass on each line that the program prints, and keep the last few."""
+        """Pass on each line that the program prints, keep the last few, and wait for it to end."""
+        nonlocal lines_printed
         assert process.stdout is not None
         with process.stdout as stream:
             while line := stream.readline(_LONGEST_LINE):
                 last.append(line)
+                lines_printed += 1
                 heard(line)
+        process.wait()
 
-    listener = threading.Thread(target=listen, daemon=True)
-    listener.start()
-    try:
+    with ExitStack() as stack:
+        try:
+            streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+            process = stack.enter_context(started(command, folder, **streams))
+        except OSError as error:
+            message = f"the program cannot be started ({error.strerror or error})"
+            raise ModelError(message, file=command[0], cure=_name_it(name)) from None
+        watch, start_s = Watch(process.pid, folder, silent_cpu_s), time.monotonic()
+        listener = threading.Thread(target=listen, daemon=True)
+        listener.start()
         while listener.is_alive():
             if stopped():
                 raise Stopped
+            if time_limit_s is not None and time.monotonic() - start_s > time_limit_s:
+                raise OutOfTime(f"{name} was stopped at the limit of {time_limit_s:g} s", file=command[0])
+            if why := watch.why_hung(_WATCH_S, lines_printed):
+                said = " ".join(decode(last[-1]).split())[:_LONGEST_COMPLAINT] if last else ""
+                after = f', after printing "{said}"' if said else ""
+                cure = f"Check that it is EPA's console program {name}, and that it runs by itself on this computer."
+                raise Hung(f"{name} hung and was stopped: {why}{after}", file=command[0], cure=cure)
             listener.join(_WATCH_S)
-        process.wait()
-    finally:
-        process.kill()
-        process.wait()
     for line in last:
         if b"error" in line.lower() or b"severe" in line:
             return " ".join(decode(line).split())[:_LONGEST_COMPLAINT]

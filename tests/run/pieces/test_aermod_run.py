@@ -127,7 +127,7 @@ def test_too_little_scratch_is_refused(plant, replay):
 
 def test_a_piece_that_was_cut_short_is_run_again(plant, replay):
     whole = values(assess(plant, replay))
-    for path in replay.scratch.glob("*/*"):
+    for path in replay.scratch.glob("*/*.*"):
         path.write_bytes(path.read_bytes()[:-8])
     assert values(assess(plant, replay)) == whole
     assert len(replay.hourly_runs()) == 2
@@ -176,14 +176,14 @@ def test_rows_are_checked_as_they_are_read(tmp_path):
 
 
 def test_a_program_that_is_replaced_midway_leaves_no_piece(plant, replay, monkeypatch):
-    def replaced_first(*arguments):
+    def replaced_first(*arguments, **limits):
         replay.program.write_text(replay.program.read_text(encoding="utf-8") + "\n", encoding="utf-8")
         return run_program(*arguments)
 
     monkeypatch.setattr("modelprep.run.programs.aermod.run_program", replaced_first)
     with pytest.raises(ModelError, match="replaced during"):
         assess(plant, replay, jobs=1)
-    assert not list(replay.scratch.glob("*/*"))
+    assert not list(replay.scratch.glob("*/*.*"))
 
 
 def test_scratch_removes_only_its_own_files_and_the_oldest_first(tmp_path):
@@ -192,7 +192,7 @@ def test_scratch_removes_only_its_own_files_and_the_oldest_first(tmp_path):
         scratch.save(name, np.zeros((1, 100)))
         os.utime(scratch.folder / name, (1e9 - age, 1e9 - age))
     scratch.make_room(400, (), {"used.hourly"})
-    assert {path.name for path in scratch.folder.iterdir()} == {"new.hourly", "used.hourly", "old.summary", "notes.txt"}
+    assert {path.name for path in scratch.folder.glob("*.*")} == {"new.hourly", "used.hourly", "old.summary", "notes.txt"}
 
 
 @pytest.mark.parametrize(("fault", "reason"), [("cut", "does not hold every hour"), ("silent", "wrote no listing")])
@@ -200,7 +200,7 @@ def test_an_exit_status_of_zero_is_not_success(plant, replay, monkeypatch, fault
     monkeypatch.setenv("REPLAY_FAULT", fault)
     with pytest.raises(ModelError, match=reason):
         assess(plant, replay)
-    assert not list(replay.scratch.glob("*/*"))
+    assert not list(replay.scratch.glob("*/*.*"))
 
 
 def test_a_fatal_error_names_the_facility_s_source(plant, replay):
@@ -284,7 +284,7 @@ def test_a_worker_that_joins_late_is_checked(plant, replay, workers, monkeypatch
         return
     with pytest.raises(ModelError, match=words):
         assess(plant, replay, scheduler=client.scheduler.address)
-    assert (replay.runs(), list(replay.scratch.glob("*/*"))) == ([], [])
+    assert (replay.runs(), list(replay.scratch.glob("*/*.*"))) == ([], [])
 
 
 def test_workers_may_begin_with_different_builds(plant, replay, workers, tmp_path):

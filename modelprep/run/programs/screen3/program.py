@@ -8,6 +8,7 @@ import tempfile
 from os import PathLike
 from pathlib import Path
 
+from modelprep.run.programs.lifetime import started
 from modelprep.run.programs.screen3.check import ListingCheck, check_listing
 from modelprep.run.programs.screen3.echo import case_from_listing
 from postproc.support.errors import ModelError
@@ -29,16 +30,12 @@ def run_screen3(executable: str | PathLike[str], deck: str, timeout: float = 120
         answers, complaints, listing = (Path(scratch, name) for name in ("deck.txt", "errors.txt", "SCREEN.OUT"))
         answers.write_text(deck, encoding="cp1252", errors="replace")
         try:
-            with answers.open("rb") as stdin, complaints.open("wb") as stderr:
-                subprocess.run(
-                    [program.resolve()],
-                    cwd=scratch,
-                    stdin=stdin,
-                    stdout=subprocess.DEVNULL,
-                    stderr=stderr,
-                    timeout=timeout,
-                    check=False,
-                )
+            with (
+                answers.open("rb") as stdin,
+                complaints.open("wb") as stderr,
+                started([program.resolve()], scratch, stdin=stdin, stdout=subprocess.DEVNULL, stderr=stderr) as process,
+            ):
+                process.wait(timeout)
         except subprocess.TimeoutExpired:
             raise ModelError(
                 f"SCREEN3 was stopped after {timeout:g} s on {title!r}",
