@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from modelprep.audit.corrections import Correction
 from postproc.support.wording import figure
 
 Severity = Literal["error", "warning", "note"]
@@ -70,6 +71,8 @@ class Finding:
     """Further topics that it accounts for, though a finding on them would not account for it."""
     follows: tuple[str, ...] = ()
     """Topics whose findings would account for it, though it does not account for them."""
+    corrections: tuple[Correction, ...] = ()
+    """The changes to its runs' decks that would put it right, where they are known."""
 
     @property
     def place(self) -> str:

@@ -18,6 +18,7 @@ from modelprep.audit.checking.thresholds import THRESHOLDS
 from modelprep.audit.checks import CHECKS
 from modelprep.audit.findings import SEVERITIES, AuditedLimit, Finding, Severity, Skipped
 from modelprep.audit.settings import Settings, load_settings
+from modelprep.audit.submittal.agency import read_agency_weather
 from modelprep.audit.submittal.opening import open_submittal
 from modelprep.audit.submittal.runs import Run, Submittal
 from modelprep.audit.verdict.judging import SubmittalVerdict, Withheld, judge_submittal
@@ -31,7 +32,7 @@ from postproc.support.wording import counted, some
 if TYPE_CHECKING:
     import pandas as pd
 
-_INTERNAL = ("kind", "topics", "explains", "follows")  # fields of a finding that only serve to join it to others
+_INTERNAL = ("kind", "topics", "explains", "follows")  # fields of a finding that only join it to others
 _VERDICT_CHECK = "results.limits"  # it words the verdict, which rests on the checks before it
 
 
@@ -91,7 +92,7 @@ class Review:
         """The open and then the accepted findings, one to a row."""
         import pandas as pd
 
-        columns = [name for name in Finding.__dataclass_fields__ if name not in (*_INTERNAL, "related")]
+        columns = [name for name in Finding.__dataclass_fields__ if name not in (*_INTERNAL, "related", "corrections")]
         return pd.DataFrame([vars(finding) for finding in (*self.findings, *self.accepted)], columns=columns)
 
     def to_json(self) -> dict[str, Any]:
@@ -118,17 +119,20 @@ def audit_submittal(
     crs: str | None = None,
     settings: Settings | str | PathLike[str] | None = None,
     progress: Progress | None = None,
+    weather: str | PathLike[str] | None = None,
 ) -> Review:
     """Review a folder, a zip, a deck, a listing or a PDF.
 
     ``facility`` is the application, as a facility file or the form's workbook. ``boundary`` is the property, in place
     of the application's; ``crs`` is the model's coordinate system, which a boundary in degrees may need.
+    ``weather`` is the agency's own copy of the surface file, which the submittal's is compared with.
     """
     if not isinstance(settings, Settings):
         settings = load_settings(settings) if settings else Settings()
     settings.validate(CHECKS)
     if facility is not None and not isinstance(facility, Facility):
         facility = load_facility(facility)
+    agency_weather = read_agency_weather(weather) if weather else ()
     with open_submittal(path, progress) as submittal, np.errstate(all="ignore"):
         if submittal.screen3:
             submittal.drafts = [run for run in submittal.aermod if run.is_draft]
@@ -138,7 +142,9 @@ def audit_submittal(
             outline = {"boundary": site.boundary, "public_access": site.public_access}
             facility = replace(facility, site=facility.site.model_copy(update=outline))
         defaults = {name: threshold.default for name, threshold in THRESHOLDS.items()}
-        return _review(Context(submittal, facility, site, defaults | dict(settings.thresholds)), settings)
+        context = Context(submittal, facility, site, defaults | dict(settings.thresholds))
+        context.agency_weather = agency_weather
+        return _review(context, settings)
 
 
 def _site(
@@ -205,6 +211,7 @@ def _review(context: Context, settings: Settings) -> Review:
 
 def _finding_json(finding: Finding) -> dict[str, Any]:
     """A finding as a JSON object, with the keys that a reader looks for first at the top."""
-    fields: dict[str, Any] = plain(finding)
+    fields: dict[str, Any] = plain(replace(finding, corrections=()))
+    fields["corrections"] = list(dict.fromkeys(correction.words for correction in finding.corrections))
     first = {name: fields[name] for name in ("check", "severity", "message", "file", "line")}
     return first | {name: value for name, value in fields.items() if name not in _INTERNAL}

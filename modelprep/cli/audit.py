@@ -42,6 +42,7 @@ def _list_checks(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 @single_option("--facility", type=_FILE, help="The application: a facility file or the form's workbook.")
 @single_option("--boundary", type=_FILE, help="The property line, in place of the application's.")
 @single_option("--crs", help="The model's coordinate system, such as EPSG:26917, for a boundary in degrees.")
+@single_option("--weather", type=_FILE, help="The agency's own surface file, to compare the submittal's with.")
 @single_option("--settings", type=_FILE, help="A TOML file of your own thresholds and accepted findings.")
 @single_option("-o", "--output", type=_FILE, help="A folder for review.html, review.json and comments.txt.")
 @click.option(
@@ -53,6 +54,7 @@ def command(
     facility: Path | None,
     boundary: Path | None,
     crs: str | None,
+    weather: Path | None,
     settings: Path | None,
     output: Path | None,
     as_json: bool,
@@ -66,7 +68,7 @@ def command(
 
     with progress_bar("Reading") as report:
         review = audit_submittal(
-            path, facility=facility, boundary=boundary, crs=crs, settings=settings, progress=report
+            path, facility=facility, boundary=boundary, crs=crs, settings=settings, weather=weather, progress=report
         )
     if review.context.facility:
         for problem in review.context.facility.warnings:

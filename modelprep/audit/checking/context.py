@@ -22,6 +22,7 @@ from modelprep.facility.model.sources import Road, Source
 from modelprep.geometry.ambient import ambient_ground
 from modelprep.geometry.stated_places import sensitive_places
 from postproc.ambient.property import Property
+from postproc.readers.aermet import WeatherFile
 from postproc.readers.listing import Listing
 from postproc.readers.maxima import Maximum, ReceptorValues, find_maxima
 from postproc.verdict.places import SensitivePlace, is_same_height
@@ -46,6 +47,8 @@ class Context:
     """The value of each threshold, by its name."""
     faults: Mapping[Run, tuple[str, ...]] = field(default_factory=dict)
     """For each run, the ids of the earlier checks that cast doubt on its results. The review keeps it up to date."""
+    agency_weather: tuple[WeatherFile, ...] = ()
+    """The agency's own surface and profile files, if the reviewer gave them."""
     _memo: dict[Hashable, Any] = field(default_factory=dict)
 
     @cached_property

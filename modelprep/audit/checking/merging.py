@@ -48,7 +48,8 @@ def _causes(findings: Sequence[Finding]) -> list[Finding]:
             causes.append(finding)
         else:
             cause = causes[position]
-            causes[position] = replace(cause, related=(*cause.related, *_as_related(finding)))
+            related, corrections = (*cause.related, *_as_related(finding)), (*cause.corrections, *finding.corrections)
+            causes[position] = replace(cause, related=related, corrections=corrections)
         if finding.severity != "note":
             explains = [(run, topic) for topic in finding.explains for run in finding.runs]
             for key in (*own_topics, *explains):
@@ -104,4 +105,6 @@ def _as_one(group: list[Finding]) -> Finding:
         sentences.append(EFFECTS[effect])
     _, *related = dict.fromkeys(entry for finding in group for entry in _as_related(finding))  # less the first itself
     message = " ".join(filter(None, sentences))
-    return replace(first, message=message, effect=effect, sources=sources, runs=runs, related=tuple(related))
+    corrections = tuple(correction for finding in group for correction in finding.corrections)
+    joined = replace(first, message=message, effect=effect, sources=sources, runs=runs, related=tuple(related))
+    return replace(joined, corrections=corrections)

@@ -11,28 +11,12 @@ from shapely.errors import GEOSException
 
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import BEYOND_COMPUTING, Check, NotApplicable, NotEvaluated
+from modelprep.audit.checking.withholding import withholds
 from modelprep.audit.findings import SEVERITIES, Finding
 from modelprep.audit.settings import Settings
 from modelprep.audit.submittal.runs import Run, Submittal
 from modelprep.audit.submittal.unread import unread_part
 from postproc.support.wording import some
-
-_MAY_HIDE_THE_MAXIMUM = (
-    "receptors.fence",
-    "receptors.ambient",
-    "receptors.edge",
-    "receptors.spacing",
-    "receptors.dead_zone",
-    "buildings.downwash",
-    "application.factors",
-    "application.land_use",
-    "application.parameters",
-    "run.finished",
-    "run.units",
-    "results.band",
-    "screen3.recompute",
-)
-"""The checks whose warnings, like every error, keep a run from passing a limit."""
 
 _NO_RUN = {"aermod": "there is no AERMOD run", "screen3": "there is no SCREEN3 run"}
 _MOST_REASONS = 5
@@ -113,6 +97,7 @@ def _completed(finding: Finding, check: Check, run: Run | None, submittal: Submi
         page=bisect_right(page_starts, line) if page_starts and line else None,
         runs=finding.runs or own_run,
         request=finding.request or check.request,
+        corrections=tuple(replace(fix, run=fix.run or "".join(own_run)) for fix in finding.corrections),
     )
     for acceptance in settings.accept:
         if acceptance.covers(finding):
@@ -121,13 +106,12 @@ def _completed(finding: Finding, check: Check, run: Run | None, submittal: Submi
 
 
 def _doubted_runs(finding: Finding, checked: Run | None, submittal: Submittal) -> list[Run]:
-    """The runs that a finding keeps from passing a limit: none if it is accepted, or could not hide the maximum.
+    """The runs that a finding keeps from passing a limit: none if it is accepted, or could not change the verdict.
 
-    Every error may hide it, and so may the warnings of some checks. ``checked`` is the run that the check was called
-    for, or None for a check of the whole submittal, whose finding names its own runs.
+    ``checked`` is the run that the check was called for, or None for a check of the whole submittal, whose finding
+    names its own runs.
     """
-    may_hide_the_maximum = finding.severity == "warning" and finding.check in _MAY_HIDE_THE_MAXIMUM
-    if finding.accepted or not (finding.severity == "error" or may_hide_the_maximum):
+    if not withholds(finding):
         return []
     return [checked] if checked else [run for run in submittal.runs if run.name in finding.runs]
 

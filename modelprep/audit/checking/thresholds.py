@@ -39,8 +39,10 @@ THRESHOLDS = {
     "elevation_step_m": Threshold(30, "step between a source's base and the ground near it", True),
     "weather_years": Threshold(5, "years of weather from an airport"),
     "missing_percent": Threshold(10, "share of missing hours"),
+    "quarter_missing_percent": Threshold(20, "share of missing hours in one quarter of a year", True),
     "calm_percent": Threshold(10, "share of calm hours", True),
     "base_elevation_m": Threshold(150, "difference between PROFBASE and the station's elevation", True),
     "station_km": Threshold(200, "distance from the site to its weather station", True),
+    "pressure_height_m": Threshold(400, "distance in height from the site to where the pressure fits", True),
     "fence_distance_percent": Threshold(5, "difference between SCREEN3's first distance and the fence", True),
 }

@@ -10,6 +10,7 @@ from modelprep.audit.checking.registry import REGISTERED
 
 _MODULES_IN_ORDER = (
     "run.ending",
+    "run.known_faults",
     "run.files",
     "run.echo",
     "application.sources",
@@ -23,7 +24,10 @@ _MODULES_IN_ORDER = (
     "buildings.bpip",
     "receptors.placement",
     "weather.period",
+    "weather.copies",
     "weather.station",
+    "weather.place",
+    "weather.untouched",
     "screen3.values",
     "screen3.reach",
     "receptors.maxima",

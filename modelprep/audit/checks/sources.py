@@ -174,7 +174,7 @@ def area(context: Context, run: Run) -> Iterator[Finding]:
             yield release.finding("x_side_m", message, found=found, kind="ratio", request=request, explains=("W391",))
         if release.rate > 1.001 * context.limit["area_total_g_s"]:
             found = f"{figure(release.rate)} g/s"
-            message = f"The area {release.id} emits {found} in all: {figure(release['emission_rate'])} g/s on each m²."
+            message = f"The area {release.id} emits {found} in all: {figure(release.highest_rate)} g/s on each m²."
             cause = "an area's rate in g/s not divided by its area"
             yield release.finding("emission_rate", message, found=found, cause=cause, effect="overstates")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from modelprep.audit.submittal.titles import plain_title
 from postproc.readers.deck import Card, Deck, UrbanArea, parse_deck
 from postproc.readers.fortran import number
 from postproc.readers.listing import Listing
@@ -12,13 +13,16 @@ Statement = tuple[str | float, ...]
 
 _BANNER_ONLY = ("RURAL", "URBAN", "ADJ_U*", "NODRYDPLT", "NOWETDPLT", "NONDFAULT")
 _FREE_TEXT = ("TITLEONE", "TITLETWO")
-_TITLE_COMPARED = 40  # characters; a listing cuts a long title short
+_TITLE_COMPARED = 32  # characters other than spaces; a listing cuts a long title short
 
 
 def statement(card: Card) -> Statement:
     """A line's keyword and values, in a form that is the same whatever its spacing, case and format of numbers."""
     if card.keyword in _FREE_TEXT:
-        return (card.keyword, " ".join(card.words)[:_TITLE_COMPARED])
+        return (
+            card.keyword,
+            plain_title(" ".join(card.fields)).upper()[:_TITLE_COMPARED] if card.raw.isascii() else "",
+        )
     return (card.keyword, *map(_value, card.words))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from modelprep.audit.submittal.files import Member
 from modelprep.audit.submittal.reading import SortedFiles
 from modelprep.audit.submittal.runs import AermodRun
+from modelprep.audit.submittal.titles import same_title
 from postproc.readers.aermet import SurfaceFile, WeatherFile
 from postproc.readers.base import ModelFile
 from postproc.readers.bpip import BpipFile
@@ -17,8 +18,6 @@ from postproc.readers.listing import Listing
 from postproc.support.errors import InputError
 from postproc.support.text import read_text
 
-TITLE_LENGTH = 60
-"""The characters of a title that every kind of output keeps."""
 _MOST_INCLUDES = 4  # in a deck with more, none is looked for by its content
 _SAME_HEIGHT_M = 0.1
 
@@ -189,7 +188,7 @@ def _output(run: AermodRun, named: NamedFile) -> Output:
 
 def _has_title_of(file: ModelFile, run: AermodRun) -> bool:
     """Whether a file has a run's title, or has none."""
-    return file.title[:TITLE_LENGTH].strip() in (run.title[:TITLE_LENGTH].strip(), "")
+    return not file.title.strip() or same_title(file.title, run.title)
 
 
 def _may_be_output_of(file: ModelFile, run: AermodRun) -> bool:

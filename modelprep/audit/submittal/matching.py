@@ -11,9 +11,10 @@ from typing import TypeVar
 
 from modelprep.audit.submittal.echo import filled_in, own_lines, statement
 from modelprep.audit.submittal.files import Member, path_parts
-from modelprep.audit.submittal.links import TITLE_LENGTH, Links
+from modelprep.audit.submittal.links import Links
 from modelprep.audit.submittal.reading import SortedFiles
 from modelprep.audit.submittal.runs import AermodRun, ScreenRun, Submittal
+from modelprep.audit.submittal.titles import same_title
 from modelprep.run.programs.screen3.echo import case_from_listing
 from modelprep.screen import Case
 from postproc.readers.deck import Deck, parse_deck
@@ -48,8 +49,7 @@ class _DeckFile:
 
     @property
     def title(self) -> str:
-        """The deck's title, cut to the 60 characters that every kind of output keeps."""
-        return self.deck.options.title[:TITLE_LENGTH]
+        return self.deck.options.title
 
 
 def match_runs(files: SortedFiles, path: Path) -> Submittal:
@@ -88,8 +88,10 @@ def _aermod_runs(files: SortedFiles, links: Links) -> list[AermodRun]:
     """A run for each listing, with its deck if that is there, and then one for each deck that has no listing."""
     decks = _decks(files)
     listings = _listings(files, "listing")
-    titles = {listing.title for listing in listings}
-    listings += [summary for summary in _listings(files, "summfile") if summary.title not in titles]
+    summaries = _listings(files, "summfile")
+    listings += [
+        summary for summary in summaries if not any(same_title(summary.title, full.title) for full in listings)
+    ]
     is_only_pair = len(decks) == len(listings) == 1
     scored = ((_likeness(listing, deck, is_only_pair), listing, deck) for listing in listings for deck in decks)
     deck_of = pairs((score, listing, deck) for score, listing, deck in scored if score)
@@ -100,6 +102,8 @@ def _aermod_runs(files: SortedFiles, links: Links) -> list[AermodRun]:
         own_deck = deck_of.get(listing) or deck_by_statements.get(listing.statements)
         runs.append(_listed_run(files, links, name, listing, own_deck))
     for deck in decks:
+        if deck.deck.events and listings:
+            continue  # AERMOD writes a deck of events for a run that asks for one, and it need never be run
         resolver = partial(links.included, named_by=deck.member, listing=None)
         if deck not in deck_of.values() and (whole := _with_includes(files, deck, resolver)):
             runs.append(links.add(AermodRun(deck.member.name, deck=whole, submitted=whole), deck.member))
@@ -185,8 +189,8 @@ def _likeness(echoed: _DeckFile, deck: _DeckFile, is_only_pair: bool) -> Score:
     same_name = input_name == [deck.member.parts[-1]] or echoed.member.stem == deck.member.stem
     same_place = same_name and echoed.member.folder == deck.member.folder
     same_pollutant = deck.deck.options.pollutant == echoed.deck.options.pollutant
-    same_title = same_pollutant and deck.title.strip() == echoed.title.strip()
-    signs = [is_similar, same_title, same_name or is_only_pair]
+    same_heading = same_pollutant and same_title(deck.title, echoed.title)
+    signs = [is_similar, same_heading, same_name or is_only_pair]
     if is_identical or same_place or sum(signs) >= 2:
         return is_identical, same_place, overlap, same_name, *echoed.member.nearness(deck.member)
     return ()
@@ -239,13 +243,13 @@ def _screen_scores(
     runs_with_title = Counter(run.title.casefold().strip() for run in file_of)
     for run, listing in file_of.items():
         title = run.title.casefold().strip()
-        same_title = by_title.get(title, [])[:_MOST_WITH_ONE_TITLE]
+        with_title = by_title.get(title, [])[:_MOST_WITH_ONE_TITLE]
         same_name = by_name.get((listing.folder, listing.stem), [])
-        is_unique_title = runs_with_title[title] == len(same_title) == 1
-        for deck in dict.fromkeys(same_title + same_name):
+        is_unique_title = runs_with_title[title] == len(with_title) == 1
+        for deck in dict.fromkeys(with_title + same_name):
             is_alike = run.case is not None and _same_height_and_rate(run.case, decks[deck])
             if is_alike or deck in same_name or is_unique_title:
-                yield (deck in same_title, is_alike, deck in same_name, *listing.nearness(deck)), run, deck
+                yield (deck in with_title, is_alike, deck in same_name, *listing.nearness(deck)), run, deck
 
 
 def _same_height_and_rate(echoed: Case, deck: Case) -> bool:

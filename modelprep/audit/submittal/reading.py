@@ -25,6 +25,9 @@ _HOUR_BY_HOUR = re.compile(
 )
 _WHOLE_DECK = re.compile(r"^[ \t]*CO[ \t]+STARTING\b", re.IGNORECASE | re.MULTILINE)
 _AERMAP = re.compile(r"^[ \t]*(?:CO[ \t]+)?(?:DATATYPE|ANCHORXY)\b", re.IGNORECASE | re.MULTILINE)
+# AERSURFACE's control file and its log have CO and OU pathways too, but none of these.
+_OF_AERMOD = re.compile(r"\b(?:MODELOPT|AVERTIME|POLLUTID|SRCPARAM|SURFFILE)\b", re.IGNORECASE)
+_LAST_PATHWAY = re.compile(r"^[ \t]*OU[ \t]+STARTING\b|\b(?:CENTERLL|CENTERXY)\b", re.IGNORECASE | re.MULTILINE)
 # A title, then the letter of a source type (point, flare, area or volume), then a number.
 _SCREEN3_DECK = re.compile(r".*\n[ \t]*[PFAV]\b.{0,12}\n[ \t]*[-+.\d]", re.IGNORECASE)
 _END_OF_DECK = re.compile(r"^[ \t]*(?:ME|OU)[ \t]+STARTING", re.IGNORECASE | re.MULTILINE)
@@ -155,6 +158,12 @@ class SortedFiles:
         if _AERMAP.search(head) and _WHOLE_DECK.search(head):
             self.foreign[member.name] = "it is a file of AERMAP"
             return "aermap"
+        if _WHOLE_DECK.search(head) and _LAST_PATHWAY.search(head) and not _OF_AERMOD.search(head):
+            self.foreign[member.name] = "it is a file of another program, such as AERSURFACE"
+            return "other"
+        if member.parts[-1].endswith("event.tmp"):
+            self.foreign[member.name] = "it is a scratch file that AERMOD left behind"
+            return "other"
         if listing.recognises(head) or _WHOLE_DECK.search(head):
             return self._read_text(member, path, read_text(path, listing.file.MAX_BYTES))
         if deck.recognises(head):

@@ -90,7 +90,9 @@ class Release:
 
     @cached_property
     def area(self) -> float:
-        """What the model multiplies the rate by: m² for an area, metres for RLINEXT, and otherwise 1."""
+        """What the model multiplies the rate by: m² for an area, metres for RLINEXT, 1/3600 for g/hr, or else 1."""
+        if self.source and self.source.rate_per_link:
+            return 1 / 3600
         if self.type in RECTANGLES:
             return self["x_side_m"] * self["y_side_m"]
         if self.type == "AREACIRC":
@@ -104,10 +106,15 @@ class Release:
         """AERMOD's downwash arrays, by keyword."""
         return self.source.building if self.source else {}
 
+    @cached_property
+    def highest_rate(self) -> float:
+        """Its highest rate in the model's units. A deck may give a rate of 1, and hold the true one in its factors."""
+        return self["emission_rate"] * max(self.source.factors if self.source else (), default=1.0)
+
     @property
     def rate(self) -> float:
-        """The whole source's rate in g/s."""
-        return self["emission_rate"] * self.area
+        """The whole source's highest rate in g/s."""
+        return self.highest_rate * self.area
 
     def finding(self, topic: str, message: str, **details: Any) -> Finding:
         """A finding on this source, at the line that gives ``topic``. ``details`` are other fields of `Finding`.

@@ -209,12 +209,14 @@ def _modeled(context: Context, faults: Faults, impact: ImpactRange) -> Modeled:
     That is the sources that it leaves out, its runs' poorest weather, and ``faults``: by run, the checks that cast
     doubt on it. A wrong rate is no such doubt, since the range is scaled to the right one.
     """
-    check_ids = dict.fromkeys(check for run in impact.runs for check in faults[run] if check not in _SCALED_AWAY)
+    # A run with a lower value counts too: its fault may be why it is lower.
+    runs = dict.fromkeys((*impact.runs, *(run for runs in impact.runs_by_source.values() for run in runs)))
+    check_ids = dict.fromkeys(check for run in runs for check in faults[run] if check not in _SCALED_AWAY)
     gaps = (f"The run has an open finding ({some(check_ids, 3)}).",) if check_ids else ()
     # A listing of other rates than the deck's cannot be scaled by the deck's.
     is_misscaled = any({"run.echo", "application.rate"} <= set(faults[run]) for run in impact.runs)
     low = 0.0 if is_misscaled else impact.low
-    coverage = Coverage(dict.fromkeys(impact.left_out, ""), weather=_poorest_weather(context, faults, impact.runs))
+    coverage = Coverage(dict.fromkeys(impact.left_out, ""), weather=_poorest_weather(context, faults, tuple(runs)))
     return Modeled(low, impact.high, coverage, gaps, impact.with_background)
 
 

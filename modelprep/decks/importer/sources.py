@@ -48,6 +48,9 @@ def import_source(source: DeckSource, deck: Deck, origin: XY) -> ImportedSource:
         values["elevation"] = metres(source.elevation_m)
     if values["type"] in ("point", "fugitive") and (building := _building(source)):
         values["building"] = building
+    if source.rate_per_link:
+        area = 1 / 3600
+        notes.append("its rate is in grams an hour for the whole link (RLEMCONV), and becomes g/s")
     peak = max(source.factors, default=1.0)
     if source.factor_kind == "HROFDY" and len(source.factors) == 24 and peak > 0 and min(source.factors) >= 0:
         peak = max(peak, 1.0)

@@ -13,6 +13,7 @@ from postproc.support.errors import InputError
 MAX_VALUES = 20_000_000
 MAX_REPEAT = 100_000
 MAX_FAULTS = 1_000
+_LARGEST_EXPONENT = 30
 
 # Fields that Python's float reads as they stand: "10 -2.5 300."
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]*)?(?: -?[0-9]{1,15}(?:\.[0-9]*)?)*")
@@ -61,6 +62,7 @@ class DeckReading:
             value = float(match[2].upper().replace("D", "E")) if match else math.nan
             if not match or not math.isfinite(value):
                 raise ValueError(f"{field[:40]!r} is not a number")
+            self._note_refused_exponent(card, field, match[2])
             if not match[1]:
                 values.append(value)
                 continue
@@ -72,6 +74,17 @@ class DeckReading:
         if len(values) < least:
             raise ValueError(f"{least} numbers are needed, and the line has {len(values)}")
         return values
+
+    def _note_refused_exponent(self, card: Card, field: str, digits: str) -> None:
+        """Record a fault for a number that AERMOD cannot read: an exponent with no point before it, or beyond ±30."""
+        mantissa, _, exponent = digits.upper().replace("D", "E").partition("E")
+        if exponent and "." not in mantissa:
+            reason = "needs a decimal point before its exponent"
+        elif exponent and abs(int(exponent)) > _LARGEST_EXPONENT:
+            reason = f"has an exponent beyond {_LARGEST_EXPONENT}"
+        else:
+            return
+        self.fault(card, f"{card.keyword}: {field[:40]} {reason}, or AERMOD stops with E208", loses_data=False)
 
 
 def required_words(card: Card, count: int) -> tuple[str, ...]:

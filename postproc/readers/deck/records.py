@@ -114,6 +114,7 @@ class DeckSource:
     factor_kind: str = ""  # SEASON, HROFDY, ...
     factors: list[float] = field(default_factory=list)
     hourly_file: str = ""
+    rate_per_link: bool = False  # under RLEMCONV a road's rate is in grams an hour for its whole length
     urban: bool = False
     urban_area: str = ""
     extras: dict[str, list[float]] = field(default_factory=dict)  # PARTDIAM, NO2RATIO, GASDEPOS, ...

@@ -10,7 +10,8 @@ from postproc.readers.deck.fields import DeckReading, required_words
 from postproc.readers.deck.keywords import BUILDING, FOOT, PARAMETERS
 from postproc.readers.deck.records import Background, Card, DeckSource, Group, Options, Place, Units
 
-_EXTRAS = "PARTDIAM MASSFRAX PARTDENS PARTSLIQ PARTSICE METHOD_2 GASDEPOS NO2RATIO RBARRIER RDEPRESS PLATFORM LOWBOUND"
+_EXTRAS = """PARTDIAM MASSFRAX PARTDENS PARTSLIQ PARTSICE METHOD_2 GASDEPOS NO2RATIO RBARRIER VBARRIER RDEPRESS PLATFORM
+    LOWBOUND"""
 _ID_PARTS = re.compile(r"([^0-9]*)([0-9]{0,12})(.*)", re.DOTALL)
 _COORDINATES = {"LINE": 4, "RLINE": 4, "BUOYLINE": 4, "RLINEXT": 6}  # on a LOCATION line; other types have 2
 _DEFAULTS = {"angle_deg": 0.0, "sigma_z_m": 0.0, "vertex_count": 20.0}  # AERMOD's, for values left off SRCPARAM
@@ -64,6 +65,9 @@ class SourceReader:
             **dict.fromkeys(("EMISUNIT", "CONCUNIT", "DEPOUNIT"), self._units),
         }
         self._reading.handle(cards, handlers)
+        if any(card.keyword == "RLEMCONV" for card in cards):
+            for source in self.sources.values():
+                source.rate_per_link = source.type in ("RLINE", "RLINEXT")
         for group in self.groups.values():
             group.members = list(self.sources if group.id == "ALL" else dict.fromkeys(group.members))
 

@@ -62,6 +62,15 @@ class ListingSetup:
         return any(option in ("DFAULT", "RegDFAULT") for option in self.options) if self.options else None
 
 
+@dataclass(frozen=True)
+class PrintedHour:
+    """An hour of weather that a listing prints, with its ``values`` named as in `postproc.readers.aermet`."""
+
+    date: int  # YYYYMMDDHH
+    values: dict[str, float]
+    line: int
+
+
 @dataclass
 class WeatherSummary(DeckWeather):
     """The weather as the listing reports it. ``lines`` gives the line of each attribute that was found."""
@@ -71,6 +80,8 @@ class WeatherSummary(DeckWeather):
     hours: int | None = None
     calm_hours: int | None = None
     missing_hours: int | None = None
+    first_hours: tuple[PrintedHour, ...] = ()  # up to 24 of the surface file
+    first_levels: tuple[PrintedHour, ...] = ()  # the winds of the profile file's first hour
     lines: dict[str, int] = field(default_factory=dict)
 
 

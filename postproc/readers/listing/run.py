@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from postproc.readers.base import period_name
 from postproc.readers.deck.records import Station
 from postproc.readers.fortran import NUMBER, full_year, number
-from postproc.readers.listing.records import ListingSetup, Message, WeatherSummary
+from postproc.readers.listing.records import ListingSetup, Message, PrintedHour, WeatherSummary
 from postproc.readers.listing.sections import ListingSection
 
 _Facts = Mapping[str, tuple[str, Callable[[str], Any]]]
@@ -21,6 +21,23 @@ _STATIONS = re.compile(
     r"station no\.: *(\S+) .*station no\.: *(\S+)\s+Name:(.*)Name:(.*)\n *Year: *(\d{1,4}) +Year: *(\d{1,4})\s",
     re.IGNORECASE,
 )
+# Year, month, day, day of the year and hour, then fifteen numbers or more.
+_SURFACE_HOUR = re.compile(r"^ *(\d{2,4}) +(\d\d?) +(\d\d?) +\d{1,3} +(\d\d?)((?: +-?\d+\.\d*){15})", re.MULTILINE)
+# Year, month, day and hour, then a height, 1 at the top level, and the wind's direction and speed.
+_PROFILE_LEVEL = re.compile(
+    r"^ *(\d{2,4}) +(\d\d?) +(\d\d?) +(\d\d?)( +\d+\.\d +[01] +-?\d+\. +-?\d+\.\d+) ", re.MULTILINE
+)
+# The place of each value that is kept, among the numbers that follow the hour.
+_SURFACE_COLUMNS = {
+    "heat_flux_w_m2": 0,
+    "friction_velocity_m_s": 1,
+    "roughness_m": 7,
+    "wind_speed_m_s": 10,
+    "wind_direction_deg": 11,
+    "wind_height_m": 12,
+    "temperature_k": 13,
+}
+_PROFILE_COLUMNS = {"wind_direction_deg": 2, "wind_speed_m_s": 3}
 _MESSAGE_TEXT_WIDTH = 50  # the model's fixed words; the particulars follow
 _MESSAGE = re.compile(r"^ *([A-Z]{2}) ([EWI]\d{3}) *(\d{1,12}|\*+) *(\w{1,20}) *: ?(.*)\n", re.MULTILINE)
 _SEVERITIES = {"E": "error", "W": "warning", "I": "info"}
@@ -96,6 +113,18 @@ def read_weather(section: ListingSection, weather: WeatherSummary, file: str) ->
         surface_id, upper_id, surface_name, upper_name, surface_year, upper_year = match.groups()
         weather.surface = Station(surface_id, full_year(int(surface_year)), surface_name.strip(), file, line)
         weather.upper_air = Station(upper_id, full_year(int(upper_year)), upper_name.strip(), file, line)
+    if section.kind == "weather" and "FIRST" in section.heading:
+        weather.first_hours += tuple(_printed_hours(section, _SURFACE_HOUR, _SURFACE_COLUMNS))
+        weather.first_levels += tuple(_printed_hours(section, _PROFILE_LEVEL, _PROFILE_COLUMNS))
+
+
+def _printed_hours(section: ListingSection, row: re.Pattern[str], columns: Mapping[str, int]) -> Iterator[PrintedHour]:
+    """Yield each ``row`` of weather in a section, with the values that ``columns`` names."""
+    for line, match in section.matches(row):
+        year, month, day, hour = map(int, match.groups()[:4])
+        fields = match[5].split()
+        date = full_year(year) * 10**6 + month * 10**4 + day * 100 + hour
+        yield PrintedHour(date, {name: float(fields[place]) for name, place in columns.items()}, line)
 
 
 def read_messages(section: ListingSection) -> tuple[list[Message], dict[str, int]]:

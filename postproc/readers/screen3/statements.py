@@ -55,6 +55,7 @@ _OTHER_WORDS = """
 """
 _DASHES = {ord(dash): "-" for dash in "\u2010\u2011\u2012\u2013\u2212\u00ad"}
 _TYPOGRAPHY = str.maketrans({**_DASHES, 0x2014: "--", 0x2217: "*", 0x200B: "", 0xFEFF: ""})
+_RULE_BEFORE_ROW = re.compile(r"--(?=\d+\.)")  # a row that ran on to the dashes above it: no distance is negative
 _DECIMAL = re.compile(r"\d[.,]\d|\d\.(?!\S)")
 _LEGEND = re.compile(r"DWASH|\( ?DIST ?=|CONC ?= ?0\.0 ?\)")
 _WORD = re.compile(r"[A-Z]{2,}")
@@ -125,7 +126,7 @@ def _loosely(phrase: str) -> str:
 
 def tidy(line: str) -> str:
     """A line with single spaces and plain dashes."""
-    return " ".join(line.translate(_TYPOGRAPHY).split())
+    return " ".join(_RULE_BEFORE_ROW.sub(r"\g<0> ", line.translate(_TYPOGRAPHY)).split())
 
 
 def is_page_number(line: str) -> bool:

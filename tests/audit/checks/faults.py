@@ -59,7 +59,7 @@ FAULTS = {
         "SRCGROUP",
     ),
     "no receptors": (lambda s: s.remove(GRID), "run.files", "error", "grid.rou", "INCLUDED"),
-    "no weather": (lambda s: s.remove("year.sfc", "year.pfl"), "run.files", "error", "year.sfc", "SURFFILE"),
+    "no weather": (lambda s: s.remove("year.sfc", "year.pfl"), "run.files", "warning", "year.sfc", "SURFFILE"),
     "no plot": (lambda s: s.remove("hour.plt"), "run.files", "warning", "hour.plt", "PLOTFILE"),
     "damaged weather": (
         lambda s: s.edit("year.sfc", "^21  3  1 060  5 -15.0", "21  3  1 060  5 oops"),

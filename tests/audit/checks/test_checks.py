@@ -7,6 +7,9 @@ from tests.audit.checks.faults import FAULTS
 from tests.audit.checks.near_misses import NEAR_MISSES
 from tests.audit.sample import Sample
 
+# These need files of their own, and have their faults and near misses in the other tests of this folder.
+TESTED_APART = {"weather.agency", "weather.place", "weather.untouched", "run.known_faults"}
+
 
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_gives_one_finding(name, tmp_path):
@@ -30,6 +33,6 @@ def test_a_near_miss_passes(name, tmp_path):
 
 
 def test_every_check_has_a_fault_and_a_near_miss():
-    wanted = {name for name, check in CHECKS.items() if check.scope != "screen3"}
+    wanted = {name for name, check in CHECKS.items() if check.scope != "screen3"} - TESTED_APART
     assert {fault[1] for fault in FAULTS.values()} == wanted
     assert {check for _, checks in NEAR_MISSES.values() for check in checks.split()} == wanted

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from modelprep.audit.application.slips import in_feet
@@ -51,11 +52,19 @@ def _placed(run: AermodRun) -> list[Release]:
     request="Split the volume into smaller ones, or model it as an area.",
 )
 def dead_zone(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """No receptor in ambient air is within 2.15 σy + 1 m of a volume, where AERMOD computes nothing for it."""
-    volumes, points, site = releases_of_type(run, ("VOLUME",), "volume source"), points_of(run), context.site_of(run)
+    """No receptor in ambient air is within 2.15 σy + 1 m of a volume, or in an open pit: AERMOD computes nothing."""
+    sources = releases_of_type(run, ("VOLUME", "OPENPIT"), "volume source or open pit")
+    points, site = points_of(run), context.site_of(run)
     points = points[site.is_ambient(*points.T)] if site else points
-    for release in volumes:
+    for release in sources:
         if release.footprint.is_empty:
+            continue
+        if release.type == "OPENPIT":
+            if count := int(shapely.contains_xy(release.footprint, *points.T).sum()):
+                found = counted(count, "receptor")
+                message = f"The open pit {release.id} holds {found}. AERMOD computes nothing there for that source."
+                request = "Move the receptors out of the pit, or model it as an area."
+                yield release.finding("LOCATION", message, found=found, effect="understates", request=request)
             continue
         reach = 2.15 * release["sigma_y_m"] + 1
         distances_m = np.hypot(*(points - release.footprint.centroid.coords[0]).T)
@@ -136,7 +145,7 @@ def elevations(context: Context, run: AermodRun) -> Iterator[Finding]:
         )
     elif not ground_m.any() and abs(base_m) <= step_m:
         message = "No receptor has an elevation, so the run takes the ground as flat."
-        yield at_receptor(run, 0, message, severity="warning", x=None, y=None, **shared)
+        yield at_receptor(run, 0, message, severity="warning", effect="none", x=None, y=None, **shared)
     elif len(rows_in_feet := _in_feet_beside_metres(run, ground_m, step_m)):
         row = int(rows_in_feet[0])
         found = f"{figure(ground_m[row])} m"
@@ -243,7 +252,9 @@ def flagpoles(context: Context, run: Run) -> Iterator[Finding]:
             raise NotEvaluated("the listing does not echo its inputs")
         if (height := run.case.receptor_height) > 0 and not context.is_for_a_raised_place(run):
             message = f"The receptors are on flagpoles {figure(height)} m above the ground."
-            yield run.releases[0].finding("receptor_height_m", message, found=f"{height:g} m", expected="0 m")
+            yield run.releases[0].finding(
+                "receptor_height_m", message, found=f"{height:g} m", expected="0 m", effect="none"
+            )
     elif (default := run.deck.options.flagpole_m) is not None:
         heights = np.nan_to_num(receptors_of(run).flagpole_m, nan=default)
         if count := int((heights > 0).sum()):
@@ -252,4 +263,6 @@ def flagpoles(context: Context, run: Run) -> Iterator[Finding]:
                 f"Flagpoles raise {count:,} of the {counted(len(heights), 'receptor')} up to {found} above the ground."
             )
             severity: Severity = "warning" if count > len(heights) / 10 else "note"
-            yield finding_at(run.place("FLAGPOLE"), message, found=found, expected="0 m", severity=severity)
+            yield finding_at(
+                run.place("FLAGPOLE"), message, found=found, expected="0 m", severity=severity, effect="none"
+            )

@@ -17,7 +17,7 @@ from modelprep.audit.checking.context import Context, listing_of
 from modelprep.audit.checking.registry import NotEvaluated, check
 from modelprep.audit.checking.run_values import at_receptor, spot
 from modelprep.audit.checks.common import finding_at
-from modelprep.audit.findings import Finding, Severity
+from modelprep.audit.findings import Effect, Finding, Severity
 from modelprep.audit.submittal.echo import Statement, own_lines, statement
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun
@@ -62,12 +62,13 @@ def echo(context: Context, run: Run) -> Iterator[Finding]:
         differences = _aermod_differences(run)
     if differences:
         first = differences[0]
+        effect: Effect = "none" if first.severity == "warning" else "unknown"
         message = f"The deck and the listing do not match. {first.message}"
         if len(differences) == 2:
             message += " There is 1 more difference."
         elif len(differences) > 2:
             message += f" There are {len(differences) - 1} more differences."
-        yield replace(first, message=message, cause=_CHANGED, topics=(), explains=("values",))
+        yield replace(first, message=message, cause=_CHANGED, effect=effect, topics=(), explains=("values",))
     elif isinstance(run, AermodRun) and not run.submitted:
         raise NotEvaluated("there is no deck to compare with the listing")
 
@@ -171,6 +172,9 @@ def _source_numbers(source: DeckSource, has_terrain: bool) -> Iterator[_SourceNu
         if name in QUANTITIES and name != "volume_m3":
             rounding = abs(value) * 1e-4 if name == "emission_rate" else _TABLE_ROUNDING  # a rate has five digits
             yield _SourceNumber(name, name, value, rounding)
+    if source.factors:  # a table lists them in another order than the deck, and to five digits
+        for words, factor in (("lowest", min(source.factors)), ("highest", max(source.factors))):
+            yield _SourceNumber("EMISFACT", f"{words} emission factor", factor, abs(factor) * 6e-3)
     for keyword, values in source.building.items():
         for sector, value in enumerate(values, start=1):
             yield _SourceNumber(keyword, f"{keyword} at {10 * sector}°", value, _TABLE_ROUNDING)
@@ -179,6 +183,11 @@ def _source_numbers(source: DeckSource, has_terrain: bool) -> Iterator[_SourceNu
 def _in_words(name: str) -> str:
     """Return the words for a parameter, such as "exit velocity" for ``velocity_m_s``. Other names are unchanged."""
     return QUANTITIES[name][0] if name in QUANTITIES else name
+
+
+def _is_per_metre(release: Release, in_table: DeckSource) -> bool:
+    """Return whether the listing's table gives a road's rate times its width, as it does for RLINE beside RLINEXT."""
+    return release.type == "RLINE" and in_table.type == "RLINEXT" and release["width_m"] > 0
 
 
 def _source_differences(run: AermodRun, report: Report) -> Iterator[Finding]:
@@ -196,9 +205,16 @@ def _source_differences(run: AermodRun, report: Report) -> Iterator[Finding]:
     for release in run.releases:
         if release.source is None or release.id not in in_tables:
             continue
+        if (listed_kind := in_tables[release.id].factor_kind) and not (
+            release.source.factors or release.source.hourly_file
+        ):
+            message = f"The listing's table varies the rate of {release.id} ({listed_kind}), which the deck does not."
+            yield release.finding("SRCPARAM", message, kind="")
         listed_values = {number.name: number.value for number in _source_numbers(in_tables[release.id], has_terrain)}
         for number in _source_numbers(release.source, has_terrain):
             listed = listed_values.get(number.name, math.nan)
+            if number.name == "emission_rate" and _is_per_metre(release, in_tables[release.id]):
+                listed /= release["width_m"]
             if math.isfinite(listed) and abs(number.value - listed) > number.rounding:
                 found, expected = f"{number.value:.10g}", f"{listed:.10g}"
                 message = f"The {_in_words(number.name)} of {release.id} is {found}"

@@ -11,9 +11,12 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checking.run_values import sentence
 from modelprep.audit.checks.common import finding_at
+from modelprep.audit.checks.run.refused import refused_lines
+from modelprep.audit.corrections import leave_out
 from modelprep.audit.findings import Effect, Finding, Severity
 from modelprep.audit.reproduce.rescreen import is_whole
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun
+from postproc.readers.deck.records import Fault
 from postproc.readers.listing import Listing
 from postproc.support.wording import figure, some
 
@@ -95,22 +98,28 @@ def _aermod_end(run: AermodRun, listing: Listing) -> Iterator[Finding]:
     "run.deck", "error", "aermod", basis=basis.AERMOD, request="Correct the deck, run it, and submit the new listing."
 )
 def deck_is_sound(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """Every line of the deck can be interpreted."""
+    """Every line of the deck can be interpreted, and none is one that AERMOD would refuse."""
     if run.submitted is None:
         raise NotApplicable("there is no deck")
     # The check run.files reports an INCLUDED line whose file is missing.
     includes = {(include.file, include.line) for include in run.submitted.includes}
     faults = [fault for fault in run.submitted.faults if (fault.file, fault.line) not in includes]
+    faults = [*(fault for fault in faults if fault not in _misfiled(run)), *refused_lines(run.submitted)]
     ran = bool(run.listing and run.listing.completed)
     if faults := [fault for fault in faults if fault.loses_data or not ran]:
         first = faults[0]
-        message = f"The deck cannot be fully interpreted: {first.message}."
+        message = f"The deck {'cannot be fully interpreted' if first.loses_data else 'would not run'}: {first.message}."
         if len(faults) > 1:
             message += f" {len(faults) - 1} more lines are at fault."
         severity: Severity = "warning" if ran else "error"
         yield Finding(
             message, file=first.file, line=first.line, severity=severity, follows=("failed",), explains=("failed",)
         )
+
+
+def _misfiled(run: AermodRun) -> list[Fault]:
+    """Return the faults of SRCGROUP lines that go on with a group after another has begun."""
+    return [fault for fault in run.deck.faults if fault.message.startswith("SRCGROUP") and not fault.loses_data]
 
 
 @check(
@@ -202,6 +211,8 @@ def options(context: Context, run: AermodRun) -> Iterator[Finding]:
             found=" ".join(words),
             expected="DFAULT",
             severity=severity,
+            effect="unknown" if in_force else "none",
+            corrections=(leave_out("the regulatory options", (), in_force),) if in_force else (),
             kind=message,
             explains=("options",),
         )
@@ -217,6 +228,8 @@ def options(context: Context, run: AermodRun) -> Iterator[Finding]:
                 line=card.line,
                 found=found,
                 severity="warning",
+                effect="unknown" if keyword == "WDROTATE" else "understates",
+                corrections=(leave_out(f"no {keyword}", [keyword]),),
                 kind=keyword,
                 request=request,
             )
@@ -242,6 +255,7 @@ def units(context: Context, run: AermodRun) -> Iterator[Finding]:
                     expected="1e+06",
                     effect=effect,
                     explains=("values",),
+                    corrections=(leave_out("no unit factor", [line.keyword]),),
                 )
             else:
                 message += " This review takes rates as g/s, and compares only results in µg/m³."
@@ -252,10 +266,16 @@ def units(context: Context, run: AermodRun) -> Iterator[Finding]:
 
 @check("run.groups", "error", "aermod", basis=basis.AERMOD, request="Add SRCGROUP ALL, and run again.")
 def groups(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """Every source is in a source group, and one group holds them all unless each runs at a unit rate."""
+    """Every source is in the group that names it, and one group holds them all unless each runs at a unit rate."""
     deck = run.deck
     if not deck.sources or not (deck.groups or run.submitted):
         raise NotEvaluated("the sources are not all in the files")
+    cards = {(card.file, card.line): card for card in deck.find("SRCGROUP")}
+    for fault in _misfiled(run):
+        group, *members = cards[fault.file, fault.line].words
+        message = f"The group {group} lacks {some(members)}, which the deck names for it: {fault.message}."
+        request = "Put each group's lines together, and run again."
+        yield Finding(message, fault.file, fault.line, effect="understates", kind="continued", request=request)
     memberships = [set(group.members) for group in deck.groups.values()]
     in_some_group = set().union(*memberships)
     place = run.place("SRCGROUP")
@@ -275,4 +295,4 @@ def groups(context: Context, run: AermodRun) -> Iterator[Finding]:
         rates_differ = len({figure(release.rate, 2) for release in run.releases}) > 1  # so it is no unit-rate run
         if rates_differ:
             message = "No source group holds every source, so the run does not give their combined impact."
-            yield finding_at(place, message, severity="warning", kind="apart", explains=("W299",))
+            yield finding_at(place, message, severity="warning", effect="none", kind="apart", explains=("W299",))

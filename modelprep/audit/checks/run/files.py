@@ -16,6 +16,7 @@ from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checking.run_values import spot
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.runs import AermodRun
+from modelprep.audit.submittal.titles import same_title
 from postproc.readers.base import ModelFile
 from postproc.readers.deck import NamedFile, Output
 from postproc.readers.listing import Listing
@@ -23,6 +24,7 @@ from postproc.readers.maxima import ReceptorValues
 from postproc.support.nearest import PointIndex
 from postproc.support.wording import counted, figure, some
 
+_WEATHER = ("SURFFILE", "PROFFILE", "INPUTFIL")
 _SAME_SPOT_M = 0.1
 _LAST_DIGIT = 1.1e-5  # µg/m³: concentrations print with five decimals
 _MOST_AT_ONE_SPOT = 6  # receptors may share a spot, at several heights or in several networks
@@ -49,12 +51,17 @@ def files(context: Context, run: AermodRun) -> Iterator[Finding]:
         yield Finding(f"{message}. It is reviewed from its echo.", line=1, effect="none", severity="warning")
         return
     absent: defaultdict[Severity, list[NamedFile]] = defaultdict(list)
+    absent_weather = []
     unusable = {include.name for include in run.submitted.missing}
     for named, name in run.located.items():
-        if named.is_input and (name is None or named.name in unusable):
+        if named.keyword in _WEATHER and name is None:
+            absent_weather.append(named)
+        elif named.is_input and (name is None or named.name in unusable):
             absent["warning" if alone and named.keyword != "INCLUDED" else "error"].append(named)
         elif name is None and run.listing and run.listing.completed:
             absent["warning" if named.keyword == "PLOTFILE" else "note"].append(named)
+    if absent_weather:
+        yield _absent_weather(context, absent_weather)
     for severity, named_files in absent.items():
         first, names = named_files[0], some(named.name for named in named_files)
         message = f"The deck {'reads' if first.is_input else 'writes'} {names}, missing from the submittal or unusable."
@@ -65,6 +72,17 @@ def files(context: Context, run: AermodRun) -> Iterator[Finding]:
         yield Finding(
             message, file=first.file, line=first.line, effect="none", severity=severity, kind=kind, follows=follows
         )
+
+
+def _absent_weather(context: Context, absent: list[NamedFile]) -> Finding:
+    """Return the finding that weather files are left out. It is a note if the agency's copy stands in for them."""
+    message = f"The deck reads {some(named.name for named in absent)}, missing from the submittal."
+    if any(file.kind == "aermet_surface" for file in context.agency_weather):
+        message += " The listing is compared with the agency's copy."
+        return Finding(message, absent[0].file, absent[0].line, severity="note", effect="none", kind="weather")
+    message += " That is no fault in the modeling, but nothing shows that the weather is sound and is the site's."
+    request = "Submit the weather files, or name the agency's set that was used."
+    return Finding(message, absent[0].file, absent[0].line, severity="warning", kind="weather", request=request)
 
 
 @check("run.readable", "error", "submittal", basis=basis.CONSISTENCY, request="Submit a whole, readable copy.")
@@ -97,7 +115,7 @@ def plots(context: Context, run: AermodRun) -> Iterator[Finding]:
     listing = listing_of(run)
     for output, file in run.plots:
         name = context.submittal.name_of(file.file)
-        same_heading = file.version == listing.version and file.title[:60].split() == listing.title[:60].split()
+        same_heading = file.version == listing.version and same_title(file.title, listing.title)
         if fault := _plot_fault(listing, output, file):
             message = f"The plot file {name} does not match the listing: {fault.words}."
             cause = "" if file.completed is False else "it is from another run, or one of the two was changed"
@@ -115,6 +133,7 @@ def plots(context: Context, run: AermodRun) -> Iterator[Finding]:
                 found=found,
                 expected=expected,
                 severity="warning",
+                effect="none",
                 follows=("outputs", "version"),
             )
     if listing.report.setup.unit_factor not in (None, 1e6):

@@ -49,6 +49,7 @@ _WARNINGS = {
     "497 498": "The model doubts its own result.",
     "540": "An averaging period was computed, but is in no table.",
 }
+_MAY_CHANGE_THE_RESULT = ("W248", "W271", "W611", "W330", "W334", "W341", "W344", "W497", "W498")
 _RENUMBERED = "11000"  # earlier versions, and ISC, use some of the codes for other things
 
 
@@ -91,7 +92,7 @@ def messages(context: Context, run: AermodRun) -> Iterator[Finding]:
             file=str(listing.file),
             line=warnings[0].line,
             severity=severity,
-            effect="none",
+            effect="unknown" if code in _MAY_CHANGE_THE_RESULT and severity == "warning" else "none",
             kind=code,
             follows=tuple(causes),
         )

@@ -18,6 +18,8 @@ from postproc.support.errors import InputError
 from postproc.support.wording import figure
 
 _AMBIENT_K = 293.0  # SCREEN3's default air temperature
+_ROUGHEST = 1.1  # how many times too high SCREEN3 may print a value for an area of ordinary width
+_OTHER_RATE = "the echoed emission rate is not the one that was run"
 _NO_VALUE, _AREA_REACH = -999.0, 50_000.0  # what SCREEN3 may print for an area, and beyond how many metres
 
 
@@ -58,13 +60,10 @@ def _cause(case: Case, wrong: list[CheckedValue], worst: CheckedValue) -> str:
     # Values in the plume's far tails are left out: a rounded distance changes them too much.
     ratios = [_ratio(value) for value in wrong if value.ours >= 1e-3 * worst.ours]
     if len(wrong) > 3 and max(ratios) < 1.01 * min(ratios):
-        return f"the echoed emission rate is not the one that was run, which was {figure(_ratio(worst), 3)} times it"
+        return f"{_OTHER_RATE}, which was {figure(_ratio(worst), 3)} times it"
     slip = "the listing was edited" if len(wrong) <= 3 else "an echoed input is not the one that was run"
-    if isinstance(case.source, Area):
-        if all(value.printed == _NO_VALUE and (value.distance or 0.0) > _AREA_REACH for value in wrong):
-            return "SCREEN3 gave no value for the area beyond 50 km"
-        if case.source.width < NARROW_AREA:
-            return f"SCREEN3's integration strayed, as it can for an area under {NARROW_AREA:g} m wide, or {slip}"
+    if isinstance(case.source, Area) and case.source.width < NARROW_AREA:
+        return f"SCREEN3's integration strayed, as it can for an area under {NARROW_AREA:g} m wide, or {slip}"
     return slip
 
 
@@ -79,26 +78,51 @@ def recompute(context: Context, run: ScreenRun) -> Iterator[Finding]:
     """Every printed concentration equals its recomputation from the echoed inputs."""
     values = [value for value in _recomputed(context, run).comparisons if value.quantity != "direction"]
     wrong = [value for value in values if not value.agrees]
-    may_be_screen3s_fault = False
-    if run.printed and not wrong:  # every value passes the first comparison, so look closer
-        case = case_of(run)
+    if isinstance(case_of(run).source, Area) and (blank := [value for value in wrong if _is_blank(value)]):
+        wrong = [value for value in wrong if not _is_blank(value)]
+        message = f"SCREEN3 gave no value for the area beyond 50 km, and prints −999 at {blank[0].distance:,.0f} m."
+        yield Finding(message, run.file, blank[0].line, severity="note", effect="none", kind="no value")
+    assert run.printed is not None
+    contradictions = list(inconsistencies(run.printed))
+    is_slight = not wrong
+    if is_slight:  # every value passes the first comparison, so look closer
         try:
-            wrong = list(outliers(run.printed, case))
+            wrong = list(outliers(run.printed, case_of(run)))
         except InputError:
             raise NotEvaluated("a row has weather that SCREEN3 does not use") from None
-        contradictions = list(inconsistencies(run.printed))
-        may_be_screen3s_fault = not contradictions and all(is_rough(case, value.distance or 0.0) for value in wrong)
-        wrong = wrong or contradictions
-    if wrong:
-        finding = _mismatch(run, wrong, len(values))
-        if may_be_screen3s_fault:
-            cause = "the listing was edited, or SCREEN3 stopped integrating over the area early"
-            finding = replace(finding, severity="warning", cause=cause)
-        yield finding
+    if wrong and not contradictions:
+        yield _allowing_for_areas(_mismatch(run, wrong, len(values)), case_of(run), wrong, is_slight=is_slight)
+    elif wrong or contradictions:
+        yield _mismatch(run, wrong or contradictions, len(values))
     if run.case and run.case.schulman_scire_cavity:
         raise NotEvaluated("the Schulman-Scire cavity values are not recomputed")
     if not values:
         raise NotEvaluated("the listing holds no values")
+
+
+def _is_blank(value: CheckedValue) -> bool:
+    """Return whether SCREEN3 printed its mark for no value, as it can for an area beyond 50 km."""
+    return value.printed == _NO_VALUE and (value.distance or 0.0) > _AREA_REACH
+
+
+def _allowing_for_areas(finding: Finding, case: Case, wrong: list[CheckedValue], *, is_slight: bool) -> Finding:
+    """Return the finding on the ``wrong`` values, made lighter where SCREEN3's integration of an area may explain them.
+
+    Values that it may have printed too high are on the safe side, and a note. Those that it may have printed too low
+    are a warning. ``is_slight`` says that they are within the tolerances of the first comparison.
+    """
+    if not isinstance(case.source, Area) or finding.cause.startswith(_OTHER_RATE):
+        return finding
+    is_narrow = case.source.width < NARROW_AREA
+    is_stopped_early = is_slight and all(is_rough(case, value.distance or 0.0) for value in wrong)
+    cause = finding.cause if is_narrow else "SCREEN3's integration over the area is rough, or the listing was edited"
+    if all(1 < _ratio(value) < _ROUGHEST or (is_narrow and _ratio(value) > 1) for value in wrong):
+        return replace(finding, severity="note", cause=cause)
+    return (
+        replace(finding, severity="warning", effect="unknown", cause=cause)
+        if is_narrow or is_stopped_early
+        else finding
+    )
 
 
 def _mismatch(run: ScreenRun, wrong: list[CheckedValue], compared: int) -> Finding:

@@ -12,15 +12,20 @@ from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checks.common import finding_at
+from modelprep.audit.checks.weather.hours import is_prognostic
+from modelprep.audit.corrections import set_weather
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.runs import AermodRun
 from postproc.averages.hours import Hours, hour_numbers
+from postproc.readers.aermet import SurfaceFile
 from postproc.readers.deck import Place
 from postproc.readers.fortran import date_text, full_year
 from postproc.support.wording import counted, figure
 from postproc.verdict.coverage import YEAR_HOURS
 
 _LEAP_HOURS = 24
+_PROGNOSTIC_YEARS = 3  # the Guideline on Air Quality Models, 8.4.2
+_EVERY_DAY = (set_weather("every day of the weather", start=None, end=None, day_ranges=()),)
 _EARLIEST, _LATEST = 0, 10**10  # before and after any date written as YYYYMMDDHH
 
 
@@ -42,11 +47,11 @@ def _start_and_end(run: AermodRun) -> tuple[int, int]:
     return first, last
 
 
-def hours_used(run: AermodRun) -> Hours | None:
-    """Return the hours of the surface file from the deck's start to its end, or None without a surface file."""
-    if run.surface is None:
+def hours_used(run: AermodRun, surface: SurfaceFile | None = None) -> Hours | None:
+    """Return the hours from the deck's start to its end, of ``surface`` or else the run's own; None with neither."""
+    if (surface := surface or run.surface) is None:
         return None
-    hours = run.surface.hours
+    hours = surface.hours
     start, end = _start_and_end(run)
     return hours[(hours.dates >= start) & (hours.dates <= end)]
 
@@ -89,7 +94,13 @@ def days(context: Context, run: AermodRun) -> Iterator[Finding]:
         message = f"DAYRANGE leaves out {counted(len(days_left_out), 'day')} of each year of weather."
         found = f"{365 - len(days_left_out)} days"
         yield finding_at(
-            run.place("DAYRANGE"), message, found=found, expected="365 days", effect="understates", topics=("period",)
+            run.place("DAYRANGE"),
+            message,
+            found=found,
+            expected="365 days",
+            effect="understates",
+            topics=("period",),
+            corrections=_EVERY_DAY,
         )
         return
     if run.deck.find("STARTEND"):
@@ -105,8 +116,20 @@ def days(context: Context, run: AermodRun) -> Iterator[Finding]:
                 expected="whole years",
                 effect="understates",
                 topics=("period",),
+                corrections=_EVERY_DAY,
             )
             return
+        years_in_file = surface.hour_count // YEAR_HOURS if surface else 0
+        if (covered := _years_covered(context, run)) < min(years_in_file, context.limit["weather_years"]):
+            message = f"STARTEND picks {counted(covered, 'year')} out of the {years_in_file} in the weather file."
+            yield finding_at(
+                run.place("STARTEND"),
+                message,
+                severity="warning",
+                effect="understates",
+                topics=("period",),
+                corrections=_EVERY_DAY,
+            )
     if surface and len(breaks := _breaks(surface.hours)):
         message = f"The surface file skips or repeats hours in {counted(len(breaks), 'place')}"
         message += f", first after {date_text(int(surface.hours.dates[breaks[0]]))}."
@@ -159,7 +182,7 @@ def _days_left_out(ranges: tuple[str, ...]) -> set[int]:
     thresholds=("weather_years",),
 )
 def years(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """The run, with its twins for other years, covers five years, or one on site. Under one year is an error."""
+    """The runs cover five years, three prognostic or one on site, and never under one."""
     hours, needed_years = _hour_count(run), context.limit["weather_years"]
     place = _weather_place(run)
     if hours < min(needed_years, 1) * YEAR_HOURS:
@@ -177,11 +200,13 @@ def years(context: Context, run: AermodRun) -> Iterator[Finding]:
         return
     covered = _years_covered(context, run)
     on_site_station = run.surface.onsite_station.strip("0") if run.surface else run.deck.weather.on_site
+    origin = "was not measured on site"
+    if is_prognostic(run):  # AERMET takes it as if from a tower, so its header names one
+        on_site_station, needed_years = None, min(needed_years, _PROGNOSTIC_YEARS)
+        origin = "comes from a prognostic model"
     if covered < needed_years and not on_site_station:
         found, expected = counted(covered, "year"), f"{figure(needed_years)} years"
-        message = (
-            f"The modeling covers {found} of weather that was not measured on site, where {expected} are asked for."
-        )
+        message = f"The modeling covers {found} of weather that {origin}, where {expected} are asked for."
         yield finding_at(
             place,
             message,
@@ -248,6 +273,7 @@ def whole_years(context: Context, run: AermodRun) -> Iterator[Finding]:
             found=found,
             expected="whole years",
             severity=severity,
+            effect="none" if dropped else "unknown",
             topics=("period",),
             follows=("failed",),
             explains=("W481",),

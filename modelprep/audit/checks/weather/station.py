@@ -1,4 +1,4 @@
-"""Whether the weather files are those of the deck, the listing and the site."""
+"""Whether the weather files are those of the deck and the site."""
 
 from __future__ import annotations
 
@@ -13,69 +13,14 @@ from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checks.common import finding_at
-from modelprep.audit.checks.weather.period import hours_used
+from modelprep.audit.checks.weather.hours import surface_of
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.links import same_station
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.facility.gis.datums import in_degrees
 from postproc.readers.aermet import SurfaceFile
-from postproc.readers.fortran import date_text, full_year
+from postproc.readers.fortran import full_year
 from postproc.support.wording import figure
-
-
-def _surface(run: AermodRun) -> SurfaceFile:
-    """Return the run's AERMET surface file, or raise the reason why the check cannot look at one."""
-    if run.deck.model == "ISC":
-        raise NotApplicable("ISC does not use AERMET's files")
-    if run.surface is None:
-        raise NotEvaluated("the surface file is not in the submittal")
-    return run.surface
-
-
-@check(
-    "weather.files",
-    "error",
-    "aermod",
-    basis=basis.CONSISTENCY,
-    request="Submit the weather files that the run used.",
-)
-def files(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """The surface and profile files cover the same hours, and are those that the listing counted."""
-    surface, profile = _surface(run), run.profile
-    if miscount := _other_hours_than_listed(run):
-        yield miscount
-    elif profile and (profile.start, profile.end) != (surface.start, surface.end):
-        found, expected = (f"{date_text(file.start)} to {date_text(file.end)}" for file in (profile, surface))
-        message = f"The profile file runs from {found}, but the surface file from {expected}."
-        yield finding_at(
-            run.place("PROFFILE"), message, found=found, expected=expected, explains=("stations", "period")
-        )
-
-
-def _other_hours_than_listed(run: AermodRun) -> Finding | None:
-    """Return a finding if the surface file's count of all, calm or missing hours is not the listing's, or else None."""
-    listing, hours = run.listing, hours_used(run)
-    if hours is None or listing is None or not listing.completed:
-        return None
-    has_odd_hours = any(message.code == "W481" for message in listing.report.messages)  # after the last whole year
-    if run.deck.weather.day_ranges or run.deck.find("SCIMBYHR") or has_odd_hours:
-        return None  # the model did not count every hour
-    listed = listing.report.weather
-    leeway = 0.002 * len(hours)  # versions of AERMOD differ a little in what they count as missing
-    for what, in_file, in_listing, tolerance in (
-        ("hours", len(hours), listed.hours, 0),
-        ("calm hours", int(hours.calm.sum()), listed.calm_hours, leeway),
-        ("missing hours", int(hours.missing.sum()), listed.missing_hours, leeway),
-    ):
-        if in_listing is not None and abs(in_file - in_listing) > tolerance:
-            found, expected = f"{in_file:,}", f"{in_listing:,}"
-            message = (
-                f"The surface file is not the one that was run: it has {found} {what}, and the listing {expected}."
-            )
-            return finding_at(
-                run.place("SURFFILE"), message, found=found, expected=expected, explains=("stations", "period")
-            )
-    return None
 
 
 @check(
@@ -89,13 +34,13 @@ def _other_hours_than_listed(run: AermodRun) -> Finding | None:
 def stations(context: Context, run: AermodRun) -> Iterator[Finding]:
     """The deck's stations and year are those in the surface file, and the station is near the site."""
     weather = run.deck.weather
-    shared: dict[str, Any] = {"topics": ("stations",), "explains": ("W530", "W492")}
+    shared: dict[str, Any] = {"topics": ("stations",), "explains": ("W530", "W492"), "effect": "none"}
     if run.surface is None and run.listing:
         for warning in run.listing.report.messages:
             if warning.code == "W530" and "ID" in warning.text:
                 message = f"AERMOD found that the station of {warning.detail} is not the one in the surface file."
                 yield Finding(message, file=str(run.listing.file), line=warning.line, **shared)
-    surface = _surface(run)
+    surface = surface_of(run)
     pairs = (
         ("SURFDATA", weather.surface, surface.surface_station),
         ("UAIRDATA", weather.upper_air, surface.upper_air_station),
@@ -123,6 +68,7 @@ def stations(context: Context, run: AermodRun) -> Iterator[Finding]:
             found=f"{km:,.0f} km",
             expected=f"at most {allowed_km:g} km",
             request="Show that this station represents the site.",
+            kind="far",
             topics=("stations",),
             explains=("PROFBASE",),
         )

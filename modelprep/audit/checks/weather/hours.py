@@ -1,0 +1,64 @@
+"""The hours of AERMET's files, as the checks of weather look at them. This module registers no check."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelprep.audit.checking.context import Context
+from modelprep.audit.checking.registry import NotApplicable, NotEvaluated
+from modelprep.audit.submittal.runs import AermodRun
+from postproc.readers.aermet import MAX_BYTES, SurfaceFile, WeatherFile
+from postproc.support.text import read_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = dict[str, NDArray[Any]]
+"""A weather file's values by the names of `postproc.readers.aermet`, with one entry for each of its rows."""
+
+
+def surface_of(run: AermodRun) -> SurfaceFile:
+    """Return the run's AERMET surface file, or raise the reason why the check cannot look at one."""
+    if run.deck.model == "ISC":
+        raise NotApplicable("ISC does not use AERMET's files")
+    if run.surface is None:
+        raise NotEvaluated("the surface file is not in the submittal")
+    return run.surface
+
+
+def columns_of(context: Context, file: WeatherFile) -> Columns:
+    """Return the columns of a surface or a profile file."""
+
+    def compute() -> Columns:
+        table: pd.DataFrame = file.tables["hours" if isinstance(file, SurfaceFile) else "levels"]
+        return {str(name): table[name].to_numpy() for name in table.columns}
+
+    return context.once(("weather columns", file), compute)
+
+
+def line_of(context: Context, file: WeatherFile, row: int) -> int:
+    """Return the line of a weather file that holds a row (from 0). Joined years may each have a header."""
+
+    def compute() -> list[int]:
+        lines = read_text(file.file, MAX_BYTES).split("\n")
+        return [number for number, line in enumerate(lines, 1) if ":" not in line and line.strip()]
+
+    return context.once(("weather lines", file), compute)[row]
+
+
+def rows_at(dates: NDArray[np.int64], wanted: NDArray[np.int64]) -> NDArray[np.intp]:
+    """Return the first row of ``dates`` that has each of the ``wanted`` ones; -1 where there is none."""
+    distinct, first_rows = np.unique(dates, return_index=True)
+    places = np.searchsorted(distinct, wanted).clip(max=len(distinct) - 1)
+    return np.where(distinct[places] == wanted, first_rows[places], -1)
+
+
+def is_prognostic(run: AermodRun) -> bool:
+    """Return whether the weather comes from a model such as WRF, by the file's header or by the listing."""
+    if run.surface and {"PROG", "MMIF"}.intersection(run.surface.options):
+        return True
+    report = run.listing.report if run.listing else None
+    return bool(report and any(word.upper().startswith(("MMIF", "PROG")) for word in report.setup.options))
