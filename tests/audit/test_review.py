@@ -118,7 +118,7 @@ def test_the_guide_runs(command, fixtures, tmp_path, monkeypatch, capsys):
         shutil.copytree(fixtures / name, tmp_path / name)
     monkeypatch.chdir(tmp_path / "audit")
     lines = re.findall(r"^modelprep (.*)", guide, re.MULTILINE)
-    assert [command(*shlex.split(line)).exit_code for line in lines] == [1, 0, 1, 0, 0, 0, 1]
+    assert [command(*shlex.split(line)).exit_code for line in lines] == [0, 0, 1, 0, 0, 0, 1]
     assert (fixtures / "audit" / "review.toml").read_text("utf-8") in guide
     exec(re.search(r"```python\n(.*?)```", guide, re.DOTALL)[1], {})
     assert "0 errors" in capsys.readouterr().out
