@@ -5,7 +5,7 @@ import zipfile
 import pytest
 from openpyxl import Workbook
 
-from modelprep.facility.tables import workbook
+from modelprep.facility.tables import archives
 
 SITE = "format = 1\n[facility]\n"
 TEXTS = {
@@ -35,7 +35,7 @@ def test_a_workbook_is_counted_before_it_is_parsed(command, tmp_path, monkeypatc
     book = Workbook()
     book.active.append(range(101))
     book.save(tmp_path / "f.xlsx")
-    monkeypatch.setattr(workbook, "MOST_CELLS", 100)
+    monkeypatch.setattr(archives, "MOST_CELLS", 100)
     assert refused(command("check", tmp_path / "f.xlsx"), "100 cells")
 
 

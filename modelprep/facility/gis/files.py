@@ -15,7 +15,7 @@ from modelprep.facility.gis.geojson import read_geojson
 from modelprep.facility.gis.kml import read_kml
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.archives import opened_zip
-from modelprep.facility.tables.sheets import read_sheets
+from modelprep.facility.tables.sheets import OLD_WORKBOOK, read_sheets
 from postproc.support.text import MEGABYTE, decode, read_bytes
 
 MOST_POINTS = 3_000_000
@@ -49,6 +49,8 @@ def _read(path: Path) -> GisContents:
         with opened_zip(data, str(path), _FORMATS) as archive:
             members = _unpack(archive)
         return read_points(read_sheets(path)) if members is None else _zipped(members)
+    if data.startswith(OLD_WORKBOOK):
+        return read_points(read_sheets(path))
     if data.startswith((b"AC10", b"AutoCAD Binary DXF")):
         raise BadValueError("this is a DWG or a binary DXF drawing", "Save it as ASCII DXF.")
     head = decode(data[:4000]).lstrip()
@@ -72,7 +74,7 @@ def _text(data: bytes) -> str:
 
 def _unpack(archive: zipfile.ZipFile) -> dict[str, bytes] | None:
     """The bytes of an archive's KML files and shapefiles by name: empty if too large, and None for a workbook."""
-    if "[Content_Types].xml" in archive.namelist():
+    if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
         return None
     wanted = [
         member

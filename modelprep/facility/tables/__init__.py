@@ -26,7 +26,8 @@ or are given a key and a ``subject`` by the vocabulary's ``other``. Its ``number
 ``coordinate_key`` takes eastings and latitudes, whose zone and datum `frames.read_frames` reads from ``table.heading``.
 ``sheet.turned()`` reads a table that lies on its side.
 
-1. `sheets.py` opens the file. It reads CSV itself, and leaves workbooks to `workbook.py` and `archives.py`.
+1. `sheets.py` opens the file. It reads CSV itself, and leaves workbooks to `formats/`. `code_pages.py` and
+   `decimals.py` decide how its text and its numbers are written.
 2. The result is the `Sheet` of `cells.py`: rows of text as a person sees it, which know their places.
 3. `headings.py` says what one heading means, and `finding.py` which rows are headings.
 4. `table.py` sorts the rows under them, and reads their cells with `marks.py`.

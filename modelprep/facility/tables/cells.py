@@ -36,7 +36,7 @@ _COMMA_NUMBER = re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d+)?(?![\
 # A number like 1,234 or 1.234, which is about one in some countries and about a thousand in others.
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,eE])")
 
-Mark = Literal[".", ",", "?"]
+Mark = Literal[".", ",", "both", "?"]
 
 
 class SheetRow(NamedTuple):
@@ -91,7 +91,8 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     hidden: bool = False
     decimal_mark: Mark = "."
-    """"?" where the file does not show whether 1,234 is about one or about a thousand."""
+    """"?" where the file does not show whether 1,234 is about one or about a thousand, and "both" where
+    a few cells have a decimal comma among points."""
     struck: tuple[tuple[int, int | None], ...] = ()
     """The row and column of each struck-out text that is left out. The column is None for a whole row."""
     turned_from: tuple[int, ...] = ()
@@ -137,7 +138,8 @@ class Sheet:
         check_cell(text)
         if not (text.isascii() and text.replace(".", "").isdigit()):
             text = _GROUPED.sub(lambda number: re.sub(r"\D", "", number[0]), unmarked_number(text))
-        if self.decimal_mark == "?" and _EITHER_WAY.match(text):
+        is_open = self.decimal_mark == "?" or (self.decimal_mark == "both" and "," in text)
+        if is_open and _EITHER_WAY.match(text):
             raise BadValueError(
                 f'"{text[:60]}" may hold a decimal mark or a thousands separator, and the file does not show which',
                 "Use one decimal mark throughout and no thousands separators, or save the file as XLSX.",
@@ -207,6 +209,14 @@ class RowCollector:
         """Hand over the rows that were added since the last call, which are those of one sheet."""
         rows, self._rows = tuple(self._rows), []
         return rows
+
+
+def put_cell(cells: list[str], column: int, text: str) -> None:
+    """Put a text in a row that is being built. A column past the limit leaves a row that `RowCollector` refuses."""
+    if text:
+        column = min(column, MOST_COLUMNS)
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = text
 
 
 def trimmed(text: str) -> str:

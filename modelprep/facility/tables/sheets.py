@@ -11,37 +11,40 @@ from itertools import islice
 from os import PathLike
 from pathlib import Path
 
-from modelprep.facility.tables.cells import MOST_CELLS, Mark, RowCollector, Sheet, SheetRow, over_limit, trimmed
+from modelprep.facility.tables.archives import opened_zip
+from modelprep.facility.tables.cells import MOST_CELLS, RowCollector, Sheet, SheetRow, over_limit, trimmed
+from modelprep.facility.tables.code_pages import decode_table
+from modelprep.facility.tables.decimals import text_mark
 from postproc.support.errors import InputError
-from postproc.support.text import MEGABYTE, decode, read_bytes
+from postproc.support.text import MEGABYTE, read_bytes
 
 __all__ = ["Sheet", "SheetRow", "read_sheets", "sheet_of"]
 
 LARGEST_FILE = 50 * MEGABYTE
 _SEPARATORS = ("\t", ";", ",", "|")
 _SAVE = "Save it from Excel as an Excel Workbook (.xlsx) with no password, or as CSV."
-_SHOWS_MARK = (
-    r"[-+]?(?:\d+{0}(?:\d{{1,2}}|\d{{4,}})|(?:0?|\d{{4,}}){0}\d+"  # decimals that cannot be a group of thousands
-    r"|\d{{1,3}}(?:{1}\d{{3}})+(?:{0}\d+|{1}\d{{3}}))"  # groups that cannot be decimals
-)
-_SHOWS_POINT, _SHOWS_COMMA = (
-    re.compile(_SHOWS_MARK.format(*marks) + r"(?:[eE][-+]?\d+)?") for marks in ((r"\.", ","), (",", r"\."))
-)
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+"""The first bytes of an .xls file."""
 
 
 def read_sheets(path: str | PathLike[str]) -> tuple[Sheet, ...]:
-    """Each sheet of an XLSX workbook, or the one sheet of a CSV file. The content decides which, not the name."""
+    """Each sheet of an .xlsx, .xls, .xlsb or .ods workbook, or the one of a CSV file. Its content decides which."""
     path = Path(path)
     data = read_bytes(path, LARGEST_FILE)
-    if data.startswith(b"PK\x03\x04"):  # a zip archive, as every XLSX file is
-        from modelprep.facility.tables.workbook import read_workbook  # a CSV file need not wait for openpyxl
+    # The readers of workbooks are slow to import, and a CSV file need not wait for them.
+    if data.startswith(b"PK\x03\x04"):  # a zip archive
+        from modelprep.facility.tables.formats import looks, ods, xlsx
 
-        return read_workbook(data, str(path))
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls workbook, or one with a password", file=path, cure=_SAVE)
-    text = decode(data)
+        with opened_zip(data, str(path), looks.SAVE) as archive:
+            read = ods.read_ods if "content.xml" in archive.namelist() else xlsx.read_workbook
+            return read(archive, str(path))
+    if data.startswith(OLD_WORKBOOK):
+        from modelprep.facility.tables.formats.xls import read_xls
+
+        return read_xls(data, str(path))
+    text = decode_table(data)
     if "\0" in text or text.lstrip()[:5].casefold() in ("<?xml", "<html", "<!doc", "%pdf-"):
-        raise InputError("this is neither an XLSX workbook nor a CSV file", file=path, cure=_SAVE)
+        raise InputError("this is neither a workbook nor a CSV file", file=path, cure=_SAVE)
     return (_read_csv(text, str(path)),)
 
 
@@ -51,7 +54,7 @@ def sheet_of(rows: Iterable[Iterable[str]], file: str, name: str = "") -> Sheet:
     for number, cells in enumerate(rows, start=1):
         collected.add(number, [trimmed(cell) for cell in cells])
     filled_rows = collected.take()
-    return Sheet(file, name, filled_rows, decimal_mark=_decimal_mark(filled_rows, ","))
+    return Sheet(file, name, filled_rows, decimal_mark=text_mark(filled_rows, ","))
 
 
 def _read_csv(text: str, file: str) -> Sheet:
@@ -79,7 +82,7 @@ def _read_csv(text: str, file: str) -> Sheet:
             cure="Close it or remove it.",
         ) from None
     filled_rows = rows.take()
-    return Sheet(file, "", filled_rows, decimal_mark=_decimal_mark(filled_rows, separator))
+    return Sheet(file, "", filled_rows, decimal_mark=text_mark(filled_rows, separator))
 
 
 def _swallows_rows(cell: str, separator: str, width: int) -> bool:
@@ -104,22 +107,3 @@ def _separator_score(sample: str, separator: str) -> int:
             if len(cells) > 1:
                 split_rows += 1
     return max(split_rows, 1) if separator == "," else 2 * split_rows
-
-
-def _decimal_mark(rows: Iterable[SheetRow], separator: str) -> Mark:
-    """The decimal mark that a CSV file's unambiguous numbers show; "?" if they leave it in doubt."""
-    points = commas = 0
-    for row in rows:
-        for cell in row.cells:
-            if "." in cell and _SHOWS_POINT.fullmatch(cell):
-                points += 1
-            if "," in cell and _SHOWS_COMMA.fullmatch(cell):
-                commas += 1
-    if separator == ",":
-        # A quoted "2,3" may be the two sides of a stack, so commas alone do not settle it here.
-        return "?" if commas > max(points, 1) else "."
-    if commas:
-        return "?" if points else ","
-    if separator == ";" and not points:  # semicolons come from places that write decimal commas
-        return "?"
-    return "."

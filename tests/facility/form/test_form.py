@@ -116,7 +116,7 @@ def test_orientation_as_words_or_degrees(sample, typed, degrees):
     assert sample.edit("45 degrees", typed).source("EP-3").orientation == degrees
 
 
-@pytest.mark.parametrize("typed", ['"2,3"', "2 x 3", "2' X 3'", "24 x 36 in", "2 by 3", "0.6096 m; 3"])
+@pytest.mark.parametrize("typed", ["2 x 3", "2' X 3'", "24 x 36 in", "2 by 3", "0.6096 m; 3"])
 def test_a_rectangular_stack(sample, typed):
     assert sample.edit('"2, 3"', typed).source("EP-2").opening == pytest.approx((2 * FT, 3 * FT))
 

@@ -1,0 +1,1 @@
+"""A module for each format of workbook. Each gives the `Sheet`s of a file's bytes, by the rules of `looks.py`."""
