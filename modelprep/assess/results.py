@@ -20,7 +20,7 @@ RemedyKind = Literal["facility rate", "source rate", "stack height", "hours", "s
 
 @dataclass(frozen=True)
 class Impact:
-    """What one tier found for one requirement: the highest value in ambient air, without background.
+    """What one tier found for one requirement: the highest value in ambient air, without the steady background.
 
     ``shares`` gives each source's part of it. ``coverage`` says which sources, receptors and hours it speaks for, and
     ``gaps`` are sentences on whatever else it leaves out. ``x`` and ``y`` place a refined maximum.
@@ -70,7 +70,26 @@ class AssessedLimit:
     @property
     def concentration(self) -> float:
         """The µg/m³ that is compared with the limit: the facility's impact plus any background."""
-        return self.impact.concentration + (self.requirement.background or 0.0)
+        return self.impact.concentration + self.added_background
+
+    @property
+    def added_background(self) -> float:
+        """The µg/m³ that are added to the impact. Of a varying background, the screen adds the highest hour."""
+        return self.requirement.steady_background if self.tier == "refined" else self.requirement.background or 0.0
+
+    @property
+    def background(self) -> float | None:
+        """The µg/m³ of background in the concentration; None if one is needed and is not known.
+
+        For AERMOD and one that varies, it is that of the hours that give the concentration. If the sources' shares are
+        not known, neither is that, and its lowest hour is given.
+        """
+        if self.tier != "refined" or not self.requirement.hourly_background:
+            return self.requirement.background
+        if not self.impact.shares:
+            return self.added_background
+        rest = self.concentration - sum(self.impact.shares.values()) - self.requirement.secondary
+        return float(f"{max(rest, 0.0):.5g}")
 
     @property
     def limit(self) -> float:
@@ -96,11 +115,16 @@ class AssessedLimit:
             )
             left_out |= dict.fromkeys(unrated, reason)
         coverage = replace(impact.coverage, sources_left_out=left_out)
-        permitted_factor = self.requirement.at_permitted_rates
+        requirement, permitted_factor = self.requirement, self.requirement.at_permitted_rates
+        if self.tier == "refined" and requirement.has_ozone_chemistry and permitted_factor > 1:
+            permitted_factor = math.inf  # only a run at those rates can show what they give
+        if self.tier == "refined" and (pattern := requirement.hourly_background):
+            least = requirement.least_background - (pattern.highest - pattern.lowest)
+            requirement = replace(requirement, background=pattern.lowest, least_background=least)
         at_most = impact.concentration * permitted_factor if math.isfinite(permitted_factor) else math.inf
         # Over part of a year the decks give the highest value in place of a rank, and that cannot show a failure.
         at_least = 0.0 if coverage.is_too_short_for(self.requirement) else impact.concentration
-        return Judgement(self.requirement, Modeled(at_least, at_most, coverage, impact.gaps))
+        return Judgement(requirement, Modeled(at_least, at_most, coverage, impact.gaps))
 
     @property
     def gaps(self) -> tuple[str, ...]:
@@ -129,7 +153,7 @@ class AssessedLimit:
             "outcome": self.outcome,
             "standard": self.requirement.kind,
             "basis": self.requirement.basis,
-            "background_ug_m3": self.requirement.background,
+            "background_ug_m3": self.background,
             "x": self.impact.x,
             "y": self.impact.y,
         }

@@ -14,6 +14,7 @@ from typing import Literal, NamedTuple
 from modelprep.facility.model.emissions import PERIODS, Batch, Emission
 from modelprep.facility.model.fields import Rate
 from modelprep.facility.model.sources import Source
+from modelprep.facility.model.timing import DAYS_IN_MONTH
 from modelprep.facility.model.units import DAY, HOUR, LB_PER_HR, POUND, YEAR
 from modelprep.methods.working import GEORGIA, Derived
 from postproc.limits import part_day_factor
@@ -37,6 +38,12 @@ class Schedule(NamedTuple):
     year: float
     working: tuple[Derived, ...]
     load: float
+    season: float = 1.0
+    """The share of the year that its monthly factors leave. ``year`` has that credit already."""
+    season_load: float = 1.0
+    """The monthly factors' mean over that share, where some are above 1."""
+    has_factors_applied: bool = False
+    """Whether the model applies the monthly factors itself, so that a year's rate must give their credit back."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +100,7 @@ def schedule(source: Source) -> Schedule:
 
     So 8 hours a day alone give 56 a week and 2,920 a year. Where the hour-of-day factors run longer than
     ``hours_per_day``, every working day is that much longer: 8 hours a day and 40 a week, with factors above zero in 12
-    hours, become 12 and 60.
+    hours, become 12 and 60. Monthly factors and ``hours_per_year`` each bound the year, and the lower bound holds.
     """
     factors = source.hourly_factors
     day = source.hours_per_day or (running_hours(factors) if factors else 24)
@@ -103,7 +110,8 @@ def schedule(source: Source) -> Schedule:
     if factors and runs_beyond_stated_day(source):
         longer = running_hours(factors) / day
         day, week, year = day * longer, min(week * longer, _WEEK_HOURS), year * longer
-    year = min(year, _YEAR_HOURS)
+    season, season_load = _season(source.monthly_factors)
+    year = min(year, _YEAR_HOURS, season * week * 365 / 7 if season < 1 else math.inf)
     stated = {"day": source.hours_per_day, "week": source.hours_per_week, "year": source.hours_per_year}
     working = []
     for (span, stated_hours), hours in zip(stated.items(), (day, week, year), strict=True):
@@ -113,7 +121,21 @@ def schedule(source: Source) -> Schedule:
         elif runs_beyond_stated_day(source):
             method = f"raised from {stated_hours:g}, because the hour-of-day factors emit in {day:g} hours of each day"
             working.append(Derived(f"Hours per {span}", hours, "hr", method))
-    return Schedule(day, week, year, tuple(working), load=full_rate_hours / day)
+    return Schedule(day, week, year, tuple(working), full_rate_hours / day, season, season_load)
+
+
+def _season(monthly_factors: Sequence[float] | None) -> tuple[float, float]:
+    """The share of a year's hours that monthly factors leave, and their mean over that share, which is 1 or more.
+
+    The share is their mean, but no more than that of the months that run. So six months at 2 and six at 0 give 0.5
+    and 2.
+    """
+    if not monthly_factors:
+        return 1.0, 1.0
+    months = list(zip(monthly_factors, DAYS_IN_MONTH, strict=True))
+    mean = min(sum(factor * days for factor, days in months) / 365, 1.0)
+    share = min(mean, sum(days for factor, days in months if factor) / 365)
+    return share, mean / share
 
 
 def running_hours(factors: Sequence[float]) -> int:
@@ -138,7 +160,7 @@ def hourly_rate(rate: Rate, hours: Schedule) -> float:
     elif rate.counted_over_s == 7 * DAY:
         operating_hours = min(hours.week, hours.year)
     elif rate.counted_over_s == YEAR:
-        operating_hours = hours.year
+        operating_hours = hours.year * hours.season_load
     else:
         return rate.g_s
     return rate.g_s * (rate.counted_over_s / HOUR / (operating_hours * hours.load))
@@ -237,8 +259,11 @@ def _summed(
         parts = [_as_stated(entry, entry_period, hours, daily_sum) for entry in entries]
     else:
         parts = [_from_hourly(entry, period, hours, part_day, daily_sum) for entry in entries]
-    method = " + ".join(part.method for part in parts)
-    return PeriodRate(sum(part.g_s for part in parts), parts[0].day_factor, method)
+    g_s, method = sum(part.g_s for part in parts), " + ".join(part.method for part in parts)
+    is_yearly_mean = period == "annual" and entry_period in (None, "15-min", "1-hr", "annual")
+    if is_yearly_mean and hours.has_factors_applied and hours.season < 1:
+        g_s, method = g_s / hours.season, f"{method}, ÷ {figure(hours.season)} to fit the monthly factors"
+    return PeriodRate(g_s, parts[0].day_factor, method)
 
 
 def _stated_rate(emission: Emission) -> Rate:

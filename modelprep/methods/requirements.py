@@ -9,9 +9,13 @@ from dataclasses import dataclass, field, replace
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant
+from modelprep.facility.model.refined import TIER_3
+from modelprep.facility.model.timing import Pattern
+from modelprep.methods import backgrounds
 from modelprep.methods.consistency import contradictions
 from modelprep.methods.permitted import permitted_ratio
 from modelprep.methods.pollutant_limits import limits_of, unmatched_entries
+from modelprep.methods.secondary import secondary_facts, secondary_parts
 from modelprep.methods.source_rates import (
     SourceOperation,
     SourceRate,
@@ -21,6 +25,7 @@ from modelprep.methods.source_rates import (
     runs_with,
     source_rate,
 )
+from modelprep.methods.timing import hourly_file_facts, takes_yearly_mean
 from postproc.limits import Derivation, criteria_pollutant
 from postproc.support.errors import InputError, Problem
 from postproc.verdict.criteria import Criterion
@@ -47,6 +52,27 @@ class Requirement(Criterion):
     """Where batches of several groups take turns, there is one requirement for each group."""
     at_permitted_rates: float = 1.0
     """The most times higher that the value could be, if each source emitted the ``permitted_rate`` that it states."""
+    hourly_background: Pattern | None = None
+    """The µg/m³ that AERMOD adds to each hour before ranking, if it must. ``background`` is then their highest."""
+    background_in_chemistry: Pattern | None = None
+    """The NO2 in µg/m³ that GRSM reacts with, even for a limit that adds no background."""
+    secondary: float = 0.0
+    """The µg/m³ of PM2.5 that form in the air. Every tier's impact includes them."""
+    has_ozone_chemistry: bool = False
+    """Whether AERMOD takes it by OLM, PVMRM or GRSM, so that no value can be scaled to other rates."""
+
+    @property
+    def steady_background(self) -> float:
+        """The µg/m³ to add to AERMOD's impact for the total: the background, or the lowest hour of one that varies.
+
+        The impact holds the rest of a varying background. Scaling it up then overstates the total, never understates.
+        """
+        return self.hourly_background.lowest if self.hourly_background else self.background or 0.0
+
+    @property
+    def is_in_proportion(self) -> bool:
+        """Whether AERMOD's impact holds nothing but plumes, so that it follows their rates."""
+        return not self.hourly_background and not self.secondary
 
 
 @dataclass(frozen=True)
@@ -81,6 +107,8 @@ def find_requirements(facility: Facility) -> Requirements:
         emissions[emission.pollutant][emission.source].append(emission)
     operations = {source.id: operation_of(source) for source in facility.sources}
     facts = [*facility.facts, *contradictions(facility), *unmatched_entries(facility)]
+    facts += (*hourly_file_facts(facility), *secondary_facts(facility))
+    facts += (fact for pollutant in facility.pollutants for fact in backgrounds.monitor_facts(pollutant))
     not_honoured = [fact for fact in facts if fact.withholds]
     items, rate_facts, derivations, without_limit, problems = [], [], {}, [], []
     for pollutant in facility.pollutants:
@@ -100,13 +128,29 @@ def find_requirements(facility: Facility) -> Requirements:
         gaps = withholding([*not_honoured, *limits.facts], pollutant.name, {*by_source, *pm25_by_source})
         for criterion in limits.criteria:
             for group in _turns(criterion, by_source):
-                bare = Requirement(**vars(criterion), pollutant=pollutant, batch_group=group)
+                bare = _with_ambient_air(
+                    Requirement(**vars(criterion), pollutant=pollutant, batch_group=group), facility
+                )
                 rated, replacements = _with_rates(bare, by_source, pm25_by_source, operations, facility.site.rules)
                 items.append(replace(rated, gaps=(*criterion.gaps, *gaps)))
                 rate_facts += replacements
     if problems:
         raise InputError.of(problems)
     return Requirements(tuple(items), derivations, tuple(without_limit), (*facts, *rate_facts))
+
+
+def _with_ambient_air(requirement: Requirement, facility: Facility) -> Requirement:
+    """The requirement with what the air adds to its plumes or does to them: background, chemistry, secondary PM2.5."""
+    pollutant, period, stated = requirement.pollutant, requirement.period, requirement.background
+    return replace(
+        requirement,
+        background=None if stated is None else float(stated),
+        least_background=backgrounds.least_stated_background(pollutant, requirement),
+        hourly_background=backgrounds.hourly_background(facility, pollutant, requirement),
+        background_in_chemistry=backgrounds.background_in_chemistry(facility, pollutant, period),
+        secondary=sum((part.ug_m3(period) for part in secondary_parts(facility, pollutant)), 0.0),
+        has_ozone_chemistry=pollutant.criteria == "NO2" and facility.aermod.no2 in TIER_3,
+    )
 
 
 def _pm25_among(emissions: Mapping[str, EmissionsBySource]) -> EmissionsBySource:
@@ -149,7 +193,7 @@ def _with_rates(
             unrated.append(source)
             continue
         screen_rates[source] = refined_rates[source] = rate
-        if operation.daily_sum is not None:
+        if operation.has_factors:
             refined, replaced = source_rate(
                 entries, pm25_entries, requirement, operation, part_day, with_hourly_factors=True
             )
@@ -158,6 +202,9 @@ def _with_rates(
     at_permitted_rates = max(
         permitted_ratio(entries, requirement.period, operations[source].hours) for source, entries in by_source.items()
     )
+    for source, entries in by_source.items():
+        if operations[source].is_intermittent and takes_yearly_mean(requirement):
+            at_permitted_rates = max(at_permitted_rates, permitted_ratio(entries, "annual", operations[source].hours))
     rated = replace(
         requirement,
         rates=screen_rates,

@@ -53,7 +53,9 @@ def emitted_g_s(facility: Facility, precursor: str) -> float:
 def secondary_parts(facility: Facility, pollutant: Pollutant) -> list[SecondaryPart]:
     """Each precursor that a pollutant's entry lists, at its stated ``project_rate`` or else the facility's own."""
     return [
-        SecondaryPart(stated, emitted_g_s(facility, stated.name) if stated.project_rate is None else stated.project_rate)
+        SecondaryPart(
+            stated, emitted_g_s(facility, stated.name) if stated.project_rate is None else stated.project_rate
+        )
         for stated in pollutant.data.secondary
     ]
 

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.sources import Source
+from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.methods import rates
 from modelprep.methods.shrouds import shroud_factor
+from modelprep.methods.timing import takes_yearly_mean
 from postproc.verdict.criteria import Criterion
 from postproc.verdict.ledger import Fact, replaced
 
@@ -26,6 +28,8 @@ class SourceRate:
     modeled_g_s: float
     day_factor: float
     method: str
+    hourly: HourlyEmissions | None = None
+    """The file that shapes its hours, in place of the source's factors. ``modeled_g_s`` is then the highest hour's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,12 +40,22 @@ class SourceOperation:
     shroud_factor: float
     daily_sum: float | None
     """The sum of its 24 hour-of-day factors; None if it has none."""
+    highest_month: float | None = None
+    """The highest of its monthly factors, and at least 1; None if it has none."""
+    is_intermittent: bool = False
+
+    @property
+    def has_factors(self) -> bool:
+        """Whether AERMOD applies factors to it, and so takes other rates than the screen."""
+        return self.daily_sum is not None or self.highest_month is not None
 
 
 def operation_of(source: Source) -> SourceOperation:
     """A source's operating hours, shroud factor and sum of hour-of-day factors."""
     daily_sum = sum(source.hourly_factors) if source.hourly_factors else None
-    return SourceOperation(rates.schedule(source), shroud_factor(source).factor, daily_sum)
+    highest_month = source.highest_monthly_factor if source.monthly_factors else None
+    shroud = shroud_factor(source).factor
+    return SourceOperation(rates.schedule(source), shroud, daily_sum, highest_month, source.intermittent)
 
 
 def part_day_credit(rules: str, criterion: Criterion) -> rates.PartDay:
@@ -67,17 +81,16 @@ def source_rate(
 
     ``emissions`` are its entries for the limit's pollutant. For PM10, ``pm25_emissions`` are its entries for PM2.5,
     whose rate is taken if it is higher, since all PM2.5 is PM10. ``with_hourly_factors`` says that the model applies
-    the source's hour-of-day factors, as AERMOD does.
+    the source's factors by hour and month, as AERMOD does.
     """
     facts: list[Fact] = []
-    daily_sum = operation.daily_sum if with_hourly_factors else None
 
     def rate_of(entries: Sequence[Emission]) -> SourceRate | None:
         """The entries' rate for the limit's period, times the shroud factor; None if they give none.
 
         If a stated rate is impossibly low and a higher one replaces it, that is added to ``facts``.
         """
-        rate = rates.period_rate(entries, criterion.period, operation.hours, part_day, daily_sum) if entries else None
+        rate = _period_rate(entries, criterion, operation, part_day, with_hourly_factors) if entries else None
         if rate is None:
             return None
         if rate.is_raised:
@@ -89,7 +102,8 @@ def source_rate(
             facts.append(replaced("emission.rate", reason, sources=[first.source], pollutants=[first.pollutant]))
         shroud = operation.shroud_factor
         method = rate.method if shroud == 1 else f"{rate.method}, × {shroud:g} for the shroud"
-        return SourceRate(rates.highest_rate(entries, operation.hours), rate.g_s * shroud, rate.day_factor, method)
+        highest, hourly = rates.highest_rate(entries, operation.hours), entries[0].hourly_file
+        return SourceRate(highest, rate.g_s * shroud, rate.day_factor, method, hourly if len(entries) == 1 else None)
 
     rate = rate_of(emissions)
     if emissions and rate is None:
@@ -101,6 +115,35 @@ def source_rate(
     source = pm25_emissions[0].source
     facts.append(replaced("emission.rate", reason, sources=[source], pollutants=[criterion.pollutant_name]))
     return replace(pm25_rate, method=f"{pm25_rate.method} of PM2.5, which is all PM10"), facts
+
+
+def _period_rate(
+    entries: Sequence[Emission],
+    criterion: Criterion,
+    operation: SourceOperation,
+    part_day: rates.PartDay,
+    with_factors: bool,
+) -> rates.PeriodRate | None:
+    """The rate that one source's entries for one pollutant give a limit; None if they give none.
+
+    An hourly file takes no credit for hours. An intermittent source takes its yearly mean for the 1-hour NO2 and SO2
+    standards. A model that is not ``with_factors`` takes the highest month.
+    """
+    hours = operation.hours._replace(has_factors_applied=with_factors)
+    if hourly := next((entry.hourly_file for entry in entries if entry.hourly_file), None):
+        return rates.PeriodRate(rates.highest_rate(entries, hours), 1.0, f"the highest hour of {hourly.file_name}")
+    daily_sum = operation.daily_sum if with_factors else None
+    if operation.is_intermittent and takes_yearly_mean(criterion):
+        # A yearly cap below the hourly rate times the hours does not say how the hours go, so the higher stands.
+        short = [entry for entry in entries if entry.period != "annual"]
+        means = [rates.period_rate(some, "annual", hours, part_day, daily_sum) for some in (short, entries)]
+        rate = max(filter(None, means), key=lambda mean: mean.g_s, default=None)
+        rate = rate and replace(rate, method=f"{rate.method}, the yearly mean of an intermittent source")
+    else:
+        rate = rates.period_rate(entries, criterion.period, hours, part_day, daily_sum)
+    if rate and not with_factors and (highest := operation.highest_month or 1) > 1:
+        return replace(rate, g_s=rate.g_s * highest, method=f"{rate.method}, × {highest:g} for the highest month")
+    return rate
 
 
 def batch_groups(emissions: Iterable[Emission]) -> list[str]:

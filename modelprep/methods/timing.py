@@ -24,7 +24,7 @@ _SAME = 1.005  # a ratio that rounding explains
 
 
 def emission_factors(source: Source) -> Pattern | None:
-    """What a source's rate is multiplied by: its monthly factor times that of the hour of the day; None if by neither."""
+    """What a source's rate is multiplied by: its monthly factor times its hourly one; None if it has neither."""
     if not source.hourly_factors and not source.monthly_factors:
         return None
     hours, months = source.hourly_factors or (1.0,), source.monthly_factors or (1.0,)

@@ -31,6 +31,12 @@ class DatedValues:
         self.values[receptors] = other.values
         self.dates[receptors] = other.dates
 
+    def shifted(self, ug_m3: float) -> DatedValues:
+        """The values with so much added, with their dates. Taking some off brings none below zero."""
+        if not ug_m3:
+            return self
+        return DatedValues(self.values + ug_m3 if ug_m3 > 0 else np.maximum(self.values + ug_m3, 0.0), self.dates)
+
     def followed_by(self, other: DatedValues) -> DatedValues:
         """These receptors' values, and then those of the other's receptors."""
         return DatedValues(np.concatenate([self.values, other.values]), np.concatenate([self.dates, other.dates]))

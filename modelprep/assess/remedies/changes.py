@@ -11,6 +11,7 @@ from modelprep.facility.model.fields import Rate
 from modelprep.facility.model.sources import Shroud, Source
 from modelprep.facility.model.units import FOOT, HOUR
 from modelprep.methods.rates import hourly_rate, schedule
+from modelprep.methods.secondary import PRECURSORS
 from modelprep.methods.shrouds import LEAST_SHADE
 from postproc.limits import criteria_pollutant
 
@@ -20,6 +21,8 @@ def only(facility: Facility, pollutant: str) -> Facility:
     groups = tuple(group for group in facility.additive_groups if pollutant in group.pollutants)
     kept = {pollutant}.union(*(group.pollutants for group in facility.summed_groups if pollutant in group.pollutants))
     emitted = kept | _with_its_parts(facility, pollutant)
+    if any(p.data.secondary for p in facility.pollutants if p.name in kept):  # it forms from their emissions
+        emitted |= {e.pollutant for e in facility.emissions if criteria_pollutant(e.pollutant) in PRECURSORS.values()}
     return replace(
         facility,
         unemitted=(),

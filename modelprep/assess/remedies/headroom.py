@@ -15,11 +15,14 @@ def headroom(judged: JudgedLimits, highest_checked: Mapping[Requirement, float])
     """The factor by which each passing pollutant's rates could rise, were it alone to rise.
 
     ``highest_checked`` has the maxima in µg/m³ that AERMOD found between the user's own receptors. They are above the
-    reported ones, and lower the factor in proportion.
+    reported ones, and lower the factor in proportion. NO2 by OLM, PVMRM or GRSM has none, as it is not in proportion.
     """
     tier_of = {c.pollutant: c.tier for c in judged.deciding}
     for pollutant, tier in tier_of.items():
-        if pollutant in judged.uncleared:
+        is_unscalable = tier == "refined" and any(
+            c.requirement.has_ozone_chemistry for c in judged.at_highest_tier(pollutant)
+        )
+        if pollutant in judged.uncleared or is_unscalable:
             continue
         factor = allowed_scale(judged, pollutant)
         if not math.isfinite(factor):
@@ -75,10 +78,15 @@ def allowed_scale(judged: JudgedLimits, pollutant: str, sources: Collection[str]
 def _part_from(sources: Collection[str] | None, comparison: AssessedLimit) -> float:
     """The µg/m³ that the ``sources`` with these IDs, or all if None, add to a comparison's maximum.
 
-    Their modeled part is scaled up by as much as the whole would rise at the permitted rates.
+    Their modeled part is scaled up by as much as the whole would rise at the permitted rates. Where a
+    background varies, a cut starts from their shares, and a rise from the whole impact, which errs on the safe side.
     """
     impact = comparison.impact
-    modeled = impact.concentration if sources is None else sum(impact.shares.get(source, 0) for source in sources)
+    if sources is None and comparison.requirement.hourly_background and comparison.outcome == "fail":
+        sources = list(impact.shares) or None
+    modeled = impact.concentration - comparison.requirement.secondary
+    if sources is not None:
+        modeled = sum(impact.shares.get(source, 0) for source in sources)
     if not modeled:
         return 0.0
     return modeled * comparison.judgement.modeled.high / impact.concentration

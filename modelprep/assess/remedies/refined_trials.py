@@ -195,13 +195,16 @@ class _AermodTrials:
         """Each source's rate in a changed facility's deck ÷ its rate as first assessed, for one limit (``target``).
 
         It is None where concentrations would not follow those factors: the limit or the set of sources is new, a
-        release has changed, or rates have changed in a deck with NO2 chemistry or a buoyant line.
+        release has changed, or rates have changed in a deck with NO2 chemistry, a buoyant line, a background by
+        the hour or secondary PM2.5.
         """
         base_target = self._base_targets.get(_limit_key(target))
         if base_target is None or self._rebuilt_sources(setup, deck):
             return None
         old_g_s, new_g_s = self._base.deck_of[base_target].weights, deck.weights
         if old_g_s.keys() != new_g_s.keys() or (old_g_s != new_g_s and run_at_their_rates(setup, deck)):
+            return None
+        if not target.requirement.is_in_proportion and (old_g_s != new_g_s or target.offset != base_target.offset):
             return None
         return [new_g_s[source_id] / g_s for source_id, g_s in old_g_s.items()]
 

@@ -9,6 +9,7 @@ from modelprep.decks.aermod import ambient as aermod_ambient
 from modelprep.decks.aermod import site as aermod_site
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.sources import why_unmodeled
+from modelprep.decks.aermod.varying import varying_facts
 from postproc.support.wording import counted
 from postproc.verdict.coverage import WeatherHours, worded
 from postproc.verdict.ledger import Fact, not_honoured, withholding
@@ -49,7 +50,7 @@ class Doubts:
 
 def find_doubts(setup: Setup) -> Doubts:
     """Gather what the decks of this setup make of the stated facts, and what they warn of."""
-    facts = (*aermod_ambient.facts(setup), *_facts(setup), *aermod_site.facts(setup))
+    facts = (*aermod_ambient.facts(setup), *_facts(setup), *aermod_site.facts(setup), *varying_facts(setup))
     warnings = (*aermod_ambient.warnings(setup), *_weather_warnings(setup), *aermod_site.warnings(setup))
     terrain, downwash = aermod_site.describe_terrain(setup), aermod_site.describe_downwash(setup)
     return Doubts(facts, _weather_hours(setup), warnings, terrain, downwash)

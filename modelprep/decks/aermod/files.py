@@ -8,7 +8,7 @@ from modelprep.decks.aermap.ground import aermap_input
 from modelprep.decks.aermod.doubts import WEATHER_CURES, Doubts
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.writer import RECEPTOR_FILE, plain_deck, receptor_file
+from modelprep.decks.aermod.writer import RECEPTOR_FILE, files_beside, plain_deck, receptor_file
 from postproc.verdict.coverage import Coverage, worded
 
 
@@ -35,6 +35,7 @@ def aermod_files(setup: Setup, decks: Sequence[PlainDeck], doubts: Doubts) -> di
         files[deck_path(deck)] = plain_deck(
             setup, deck, [doubts.terrain, doubts.downwash, *(f"INCOMPLETE: {g}" for g in gaps)]
         )
+        files |= {f"aermod/{name}": text for name, text in files_beside(setup, deck).items()}
     heading = [
         f"{len(setup.receptors):,} receptors in ambient air, in {facility.crs.name if facility.crs else 'metres'}."
     ]

@@ -10,11 +10,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from modelprep.decks.aermod.sources import EVERY_SOURCE, WITH_BACKGROUND
 from modelprep.decks.aermod.text import distinct_names
+from modelprep.decks.aermod.varying import Varying
 from modelprep.decks.aermod.weather import Weather
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant
+from modelprep.facility.model.timing import Pattern
 from modelprep.methods.rates import highest_rate, schedule
 from modelprep.methods.requirements import Requirement, Requirements, SourceRate
 from modelprep.methods.shrouds import shroud_factor
@@ -31,6 +34,16 @@ class Target:
     average: Average
     scale: float = 1.0
 
+    @property
+    def offset(self) -> float:
+        """The µg/m³ that turn the value that its deck prints into the impact, both before ``scale``.
+
+        Secondary PM2.5 is added. A deck prints the whole of a varying background, whose lowest hour is taken off.
+        """
+        requirement = self.requirement
+        printed = requirement.steady_background if requirement.hourly_background else 0.0
+        return (requirement.secondary - printed) / self.scale
+
 
 @dataclass(frozen=True, eq=False)
 class PlainDeck:
@@ -44,6 +57,21 @@ class PlainDeck:
     span: tuple[int, int] | None = None
     """The first and last hour, where the deck covers one year of several."""
     name: str = ""
+    hourly_background: Pattern | None = None
+    """The µg/m³ that are added to each hour, and so are in all its outputs. ``background`` is then 0."""
+    background_in_chemistry: Pattern | None = None
+    """The NO2 in µg/m³ that GRSM reacts with."""
+
+    @property
+    def group(self) -> str:
+        """The source group that its outputs are of."""
+        return WITH_BACKGROUND if self.hourly_background else EVERY_SOURCE
+
+    @property
+    def varying(self) -> Varying:
+        """Its hourly emission files, and the background that AERMOD is given for every hour."""
+        files = {source: rate.hourly for source, rate in self.rates.items() if rate.hourly}
+        return Varying(files, self.hourly_background or self.background_in_chemistry, bool(self.hourly_background))
 
     @property
     def weights(self) -> dict[str, float]:
@@ -121,7 +149,7 @@ def _decks(pollutant: Pollutant, targets: Sequence[Target], modeled: set[str]) -
     # A target without a background, or of a long period, fits more decks, so it is placed after the others.
     for wanted in sorted(targets, key=lambda t: (t.average.period in _LONG, not t.requirement.background)):
         rates = {s: rate for s, rate in wanted.requirement.refined_rates.items() if s in modeled and rate.modeled_g_s}
-        alone = PlainDeck(pollutant, rates, (wanted.average,), (wanted,), wanted.requirement.background or 0.0)
+        alone = _with_background(PlainDeck(pollutant, rates, (wanted.average,), (wanted,)), wanted)
         for index, deck in enumerate(decks):
             if _fits(alone, deck):
                 averages = tuple(dict.fromkeys((*deck.averages, wanted.average)))
@@ -133,6 +161,16 @@ def _decks(pollutant: Pollutant, targets: Sequence[Target], modeled: set[str]) -
     yield from decks
 
 
+def _with_background(deck: PlainDeck, wanted: Target) -> PlainDeck:
+    """A deck of one target with that limit's background. For 15 minutes it is scaled down, as the outputs are up."""
+    requirement = wanted.requirement
+    deck = replace(deck, background_in_chemistry=requirement.background_in_chemistry)
+    if not (pattern := requirement.hourly_background):
+        return replace(deck, background=requirement.background or 0.0)
+    rows = tuple(tuple(value / wanted.scale for value in row) for row in pattern.rows)
+    return replace(deck, hourly_background=Pattern(rows))
+
+
 def _fits(new: PlainDeck, deck: PlainDeck) -> bool:
     """Whether ``new``, a deck of one statistic, can be merged into ``deck`` as one run of AERMOD.
 
@@ -140,6 +178,8 @@ def _fits(new: PlainDeck, deck: PlainDeck) -> bool:
     year. Unless ``new`` is an annual or period mean, both or neither must average their highs over the years.
     """
     if new.background and deck.background not in (0, new.background):
+        return False
+    if (new.hourly_background, new.background_in_chemistry) != (deck.hourly_background, deck.background_in_chemistry):
         return False
     alike = new.averages[0].period in _LONG or new.averages_years == deck.averages_years
     return alike and _by_year(new) == _by_year(deck) and new.weights == deck.weights

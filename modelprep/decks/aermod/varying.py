@@ -37,6 +37,8 @@ class Varying:
 
     emissions: Mapping[str, HourlyEmissions] = field(default_factory=dict)
     background: Pattern | None = None
+    adds_background: bool = False
+    """Whether its outputs include the background. If not, GRSM only reacts with it."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,9 @@ def emission_file(
 
 
 @lru_cache(maxsize=8)
-def _emission_file(parts: tuple[tuple[ModelSource, float, HourlyEmissions], ...], weather: Weather | None) -> HourlyInput:
+def _emission_file(
+    parts: tuple[tuple[ModelSource, float, HourlyEmissions], ...], weather: Weather | None
+) -> HourlyInput:
     """For each hour of the weather, a line for each source: its rate, and a stack's temperature and velocity.
 
     ``parts`` are the sources in the deck's order, each with its highest g/s and its file.

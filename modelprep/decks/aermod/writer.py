@@ -7,17 +7,30 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import Literal
 
 from modelprep.decks.aermod.lines import group_averages
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.sources import EVERY_SOURCE, GROUP_LENGTH, WITH_BACKGROUND, ModelSource
 from modelprep.decks.aermod.text import comments, distinct_names, number, plain, rate, rows
+from modelprep.decks.aermod.varying import (
+    WITH_OZONE,
+    Chemistry,
+    HourlyInput,
+    Varying,
+    cards,
+    date_fields,
+    emission_file,
+    gas_inputs,
+    in_stack_ratio,
+    with_hourly_rates,
+)
 from modelprep.decks.aermod.weather import Weather
 from modelprep.decks.templating import render
 from modelprep.facility.model.pollutants import Pollutant
+from modelprep.facility.model.timing import Pattern
 from modelprep.geometry.receptors.points import Receptors
+from modelprep.methods.timing import emission_factors
 from postproc.averages.averager import Average
 from postproc.support.wording import figure
 
@@ -25,7 +38,8 @@ RECEPTOR_FILE = "receptors.rou"
 MOST_HOURLY_FILES = 60
 """Each takes one of the unit numbers from 31 to 100."""
 
-Chemistry = Literal["none", "ARM2", "urban SO2"]
+NO2_CHEMISTRY: dict[str, Chemistry] = {"arm2": "ARM2", "olm": "OLM", "pvmrm": "PVMRM", "grsm": "GRSM"}
+"""AERMOD's option for each choice of ``no2`` that turns NOx into NO2."""
 
 _GAP = "\0"  # no comment or ID can hold it
 _MOST_GROUPS = 20  # a group for each source multiplies the listing's tables
@@ -44,8 +58,8 @@ _KINDS = {
 
 def chemistry(setup: Setup, pollutant: Pollutant) -> Chemistry:
     """What AERMOD does to a pollutant beyond dispersing it. By default it decays urban SO2."""
-    if pollutant.criteria == "NO2" and setup.facility.aermod.no2 == "arm2":
-        return "ARM2"
+    if pollutant.criteria == "NO2":
+        return NO2_CHEMISTRY.get(setup.facility.aermod.no2, "none")
     return "urban SO2" if pollutant.criteria == "SO2" and setup.urban_population else "none"
 
 
@@ -75,19 +89,26 @@ def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = ()) -> st
     sources = deck_sources(setup, weights)
     emitting = [source for source in sources if source.source.id in weights]
     groups = _own_groups(emitting) if 1 < len(emitting) <= _MOST_GROUPS else []
-    if deck.background:
+    varying = deck.varying
+    background = varying.background or (Pattern.steady(deck.background) if deck.background else None)
+    if background:
         groups += [(WITH_BACKGROUND, row) for row in rows([*deck_ids(sources), "BACKGROUND"], 8)]
     printed = [_as_aermod_prints(average) for average in deck.averages]
     short = sorted({a.period for a in printed if a.period not in ("annual", "period")}, key=_hours)
     periods = [*short, *(a.period for a in printed if a.period not in short)]
-    context = _shared(setup, sources, chemistry(setup, deck.pollutant)) | {
+    context = _shared(setup, sources, chemistry(setup, deck.pollutant), weights, varying) | {
         "subtitle": plain(site.name)[:68],
         "pollutant": _pollutant_id(deck),
         "periods": " ".join(dict.fromkeys(map(_keyword, periods))),
-        "sources": [_source(s, weights.get(s.source.id, 0.0), _rate_remark(s, deck), factors=True) for s in sources],
-        "background": deck.background and number(deck.background, 8),
+        "sources": [
+            _source(
+                s, weights.get(s.source.id, 0.0), _rate_remark(s, deck), factors=s.source.id not in varying.emissions
+            )
+            for s in sources
+        ],
+        "background": cards(background) if background else (),
         "groups": groups,
-        "span": deck.span and " ".join(map(_date_fields, deck.span)),
+        "span": deck.span and " ".join(map(date_fields, deck.span)),
         "tables": [
             (_keyword(p), " ".join(map(str, sorted({a.rank for a in printed if a.period == p})))) for p in short
         ],
@@ -104,28 +125,50 @@ def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = ()) -> st
 
 
 def hourly_deck(
-    setup: Setup, kind: Chemistry, weights: Mapping[str, float], files: Sequence[str], *, apart: bool
+    setup: Setup,
+    kind: Chemistry,
+    weights: Mapping[str, float],
+    files: Sequence[str],
+    *,
+    apart: bool,
+    varying: Varying | None = None,
 ) -> str:
     """The text of a deck that writes hourly values: a file for each source if ``apart``, else one for their total.
 
     ``weights`` are the g/s by the facility's source IDs, and ``files`` the names to write to, in the same order.
-    ``kind`` is the chemistry that AERMOD applies. Hour-of-day factors apply to a total only, as they can be applied
-    later to a source that is kept apart.
+    ``kind`` is the chemistry that AERMOD applies. Emission factors apply to a total only, as they can be applied later
+    to a source that is kept apart. So do the files and background of ``varying``.
     """
-    sources = deck_sources(setup, weights)
+    sources, varying = deck_sources(setup, weights), varying or Varying()
+    with_factors = set() if apart else {source.source.id for source in sources} - varying.emissions.keys()
     groups = [setup.by_id[name].group for name in weights] if apart else [EVERY_SOURCE]
     return render(
         "aermod/deck.inp.j2",
-        **_shared(setup, sources, kind)
+        **_shared(setup, sources, kind, weights, varying)
         | {
             "title": "Hourly values",
-            "pollutant": {"none": "OTHER", "ARM2": "NO2 H1H", "urban SO2": "SO2 H1H"}[kind],
-            "sources": [_source(s, weights.get(s.source.id, 0.0), "", factors=not apart) for s in sources],
+            "pollutant": {"none": "OTHER", "urban SO2": "SO2 H1H"}.get(kind, "NO2 H1H"),
+            "background": cards(varying.background) if varying.background else (),
+            "all_with_background": varying.adds_background,
+            "sources": [
+                _source(s, weights.get(s.source.id, 0.0), "", factors=s.source.id in with_factors) for s in sources
+            ],
             "every_source": not apart,
             "groups": _own_groups(sources) if apart else [],
             "hourly_files": [(group, name, 31 + i) for i, (group, name) in enumerate(zip(groups, files, strict=True))],
         },
     )
+
+
+def hourly_inputs(setup: Setup, kind: Chemistry, weights: Mapping[str, float], varying: Varying) -> dict[str, str]:
+    """The text of each hourly file of emissions, ozone or NOx that a deck names, by its name."""
+    files = [emission_file(setup, deck_sources(setup, weights), weights, varying), *gas_inputs(setup, kind).values()]
+    return {file.name: file.text for file in files if isinstance(file, HourlyInput)}
+
+
+def files_beside(setup: Setup, deck: PlainDeck) -> dict[str, str]:
+    """The text of each hourly file that has to lie beside a plain deck, by its name."""
+    return hourly_inputs(setup, chemistry(setup, deck.pollutant), deck.weights, deck.varying)
 
 
 def receptor_file(receptors: Receptors, heading: Sequence[str] = ()) -> str:
@@ -151,24 +194,29 @@ def _receptor_label(name: str, kind: str, spacing_m: float) -> str:
     return f"{_KINDS[kind]}, {spacing_m:g} m apart" if spacing_m else _KINDS[kind]
 
 
-def _date_fields(hour: int) -> str:
-    """An hour as STARTEND takes it: 2017010124 gives "2017 01 01 24"."""
-    digits = str(hour)
-    return f"{digits[:4]} {digits[4:6]} {digits[6:8]} {digits[8:]}"
-
-
 def statements(deck: str) -> list[str]:
     """The lines of a deck's text that AERMOD acts on: no comments or blank lines, and single spaces."""
     return [" ".join(line.split()) for line in deck.splitlines() if line.strip() and not line.startswith("**")]
 
 
-def _shared(setup: Setup, sources: Sequence[ModelSource], kind: Chemistry) -> dict[str, object]:
+def _shared(
+    setup: Setup, sources: Sequence[ModelSource], kind: Chemistry, weights: Mapping[str, float], varying: Varying
+) -> dict[str, object]:
     """The template's values that plain and hourly decks have in common, and blanks for those that only one fills."""
     lines = [(name, list(group)) for name, group in groupby(sources, lambda source: source.line_group) if name]
+    gases, hourly_rates = gas_inputs(setup, kind), emission_file(setup, sources, weights, varying)
+    ratios = [(part.id, in_stack_ratio(setup, s)) for s in sources for part in s.parts if kind in WITH_OZONE]
     return {
         **dict.fromkeys(("heading", "tables", "plot_files"), ()),
         **dict.fromkeys(("title", "subtitle", "background", "span"), ""),
-        "arm2": kind == "ARM2",
+        "no2_option": kind if kind in NO2_CHEMISTRY.values() else "",
+        "gas_files": {name: gas.name for name, gas in gases.items() if isinstance(gas, HourlyInput)},
+        "gas_values": {name: gas for name, gas in gases.items() if isinstance(gas, list)},
+        "in_stack_ratios": [(name, number(1.0 if ratio is None else ratio)) for name, ratio in ratios],
+        "combine_plumes": kind == "OLM" and setup.facility.aermod.combine_plumes,
+        "hourly_rates": hourly_rates and hourly_rates.name,
+        "hourly_sources": deck_ids(with_hourly_rates(sources, varying)),
+        "all_with_background": False,
         "periods": "1",
         "population": setup.urban_population,
         "flagpoles": setup.receptors.height.any(),
@@ -221,7 +269,7 @@ def _source_pieces(source: ModelSource, described: ModelSource | None, *, factor
             for keyword, values in source.downwash.items()
             for row in rows([f"{value:8.2f}" for value in values], 6)
         ],
-        "factors": rows([number(f, 10) for f in source.source.hourly_factors or ()], 12) if factors else (),
+        "factors": cards(pattern, 10) if factors and (pattern := emission_factors(source.source)) else (),
     }
     return render("aermod/source.inp.j2", **context).split(_GAP)
 
@@ -264,6 +312,7 @@ def _plot_file(deck: PlainDeck, average: Average) -> dict[str, object]:
         "comments": comments(f"For the {use}" for use in uses),
         "every_value": (long and average.form != "high") or average.period == "3-month",
         "period": _keyword(_as_aermod_prints(average).period),
+        "group": deck.group,
         "rank": "" if long else average.rank,
         "name": deck.output(average),
     }

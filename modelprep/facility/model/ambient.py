@@ -101,7 +101,9 @@ def _file_settings(value: object, allowed: tuple[str, ...]) -> dict[str, Any]:
     """The keys that were typed with a file's name, such as its unit."""
     settings = dict(value) if isinstance(value, dict) else {"file": value}
     if "file" not in settings or not settings.keys() <= set(allowed):
-        raise BadValueError(f"the keys here are {', '.join(allowed)}", 'Write it like { file = "a.csv", unit = "ppb" }.')
+        raise BadValueError(
+            f"the keys here are {', '.join(allowed)}", 'Write it like { file = "a.csv", unit = "ppb" }.'
+        )
     return settings
 
 

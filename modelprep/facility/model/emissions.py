@@ -16,6 +16,7 @@ from modelprep.facility.model.fields import (
     Mass,
     MassRate,
     Name,
+    Rate,
     Record,
     Text,
     number,
@@ -23,6 +24,8 @@ from modelprep.facility.model.fields import (
     read_rate,
     read_word,
 )
+from modelprep.facility.model.timed_files import read_emission_file
+from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.facility.model.units import BadValueError
 
 PERIODS = ("15-min", "1-hr", "3-hr", "8-hr", "24-hr", "month", "annual")
@@ -84,13 +87,15 @@ class Batch(Record):
 class Emission(Record):
     """One pollutant from one source. With a ``period``, the rate serves that averaging period as it stands."""
 
-    one_of = (("rate", "batch"),)
+    one_of = (("rate", "batch", "hourly_file"),)
 
     source: Name
     pollutant: Name
     cas: Cas = None
     rate: EmissionRate | None = None
     batch: Batch | None = None
+    hourly_file: Annotated[HourlyEmissions, PlainValidator(read_emission_file)] | None = None
+    """With it, ``rate`` is that of its highest hour, and every hour is in proportion to ``rate``."""
     period: Period | None = None
     existing_rate: EmissionRate | None = None
     """The rate before the project, for Georgia's test of no net increase."""
@@ -98,8 +103,15 @@ class Emission(Record):
     same_as_permitted: Flag | None = None
     controlled: Flag | None = None
 
+    def model_post_init(self, _: object, /) -> None:
+        """Give an entry with an hourly file the rate of its highest hour."""
+        if self.hourly_file and self.rate is None:
+            self.__dict__["rate"] = Rate(self.hourly_file.highest_g_s, units.HOUR)  # the record is frozen
+
     def faults(self) -> list[Fault]:
         """A batch is at fault if it has a period, peaks below its own mean rate, or does not fit in a year."""
+        if self.hourly_file and self.period:
+            return [("period", BadValueError("an hourly file gives the rate of every period", "Remove period."))]
         if (batch := self.batch) is None:
             return []
         faults = []

@@ -203,7 +203,7 @@ def _context(info: ValidationInfo) -> FileContext:
     return info.context
 
 
-def _file(value: object, info: ValidationInfo) -> Path:
+def read_file_name(value: object, info: ValidationInfo) -> Path:
     """The path of a file that the facility file names. It is refused if it cannot be read."""
     path = _context(info).path(_name(value))
     try:
@@ -244,7 +244,7 @@ Outlines = Annotated[tuple[BaseGeometry, ...], PlainValidator(lambda value, info
 Footprint = Annotated[
     BaseGeometry, PlainValidator(lambda value, info: _context(info).footprint(value, info.data.get("height")))
 ]
-File = Annotated[Path, PlainValidator(_file)]
+File = Annotated[Path, PlainValidator(read_file_name)]
 OneOrMore = BeforeValidator(_listed)
 Angle = Annotated[float, number(-360, 360, unit=units.ANGLE)]
 Height = Annotated[float, quantity(units.LENGTH, 0, 700, "ft")]

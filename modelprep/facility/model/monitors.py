@@ -90,7 +90,7 @@ class Monitor:
         return max(value, 0.0), f"{form}, from {self.origin}", self._record(by_year)
 
     def table(self, parts: int, rank: int) -> tuple[Pattern, str, MonitorRecord]:
-        """For each hour of the day in each of the year's 1, 4 or 12 ``parts``, the mean of the years' ``rank``-th highest.
+        """For each hour of the day in a year's 1, 4 or 12 ``parts``, the mean of the years' ``rank``-th highest.
 
         It comes with its method and the years behind it. A year's winter is its own January, February and December.
         """
@@ -109,7 +109,9 @@ class Monitor:
                     highs[index, part, hour] = read.max()
         if len(empty := np.argwhere(np.isnan(highs).all(axis=0))):
             where = f"hour {empty[0][1] + 1} of {names[empty[0][0]]}"
-            raise BadValueError(f"{self.origin} has no reading for {where}", "Fill that hour, or give the table itself.")
+            raise BadValueError(
+                f"{self.origin} has no reading for {where}", "Fill that hour, or give the table itself."
+            )
         pattern = Pattern(tuple(map(tuple, np.maximum(np.nanmean(highs, axis=0), 0).tolist())))
         record = self._record({})
         if thin and not record.shortfalls:

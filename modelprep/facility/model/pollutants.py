@@ -4,13 +4,26 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
-from pydantic import PlainValidator
+from pydantic import Field, PlainValidator
 
 from modelprep.facility.model import units
+from modelprep.facility.model.ambient import Backgrounds
 from modelprep.facility.model.emissions import Period
-from modelprep.facility.model.fields import Cas, Concentration, Flag, Name, Record, number, quantity
+from modelprep.facility.model.fields import (
+    Cas,
+    Concentration,
+    Fault,
+    Flag,
+    MassRate,
+    Name,
+    OneOrMore,
+    Record,
+    number,
+    quantity,
+    word,
+)
 from modelprep.facility.model.units import BadValueError
 from postproc import limits
 from postproc.limits import Exposure, Substance, Toxicity
@@ -37,7 +50,16 @@ def _evidence(value: object) -> str:
 
 
 AgencyValue = Annotated[Exposure, PlainValidator(_exposure)]
-Background = Annotated[float, quantity(units.CONCENTRATION, 0, 1e6, "ug/m3")]
+
+
+class Precursor(Record):
+    """A hypothetical source of NOx or SO2 in EPA's photochemical runs: its rate, and the PM2.5 that forms from it."""
+
+    name: Annotated[Literal["NOx", "SO2"], word("NOx", "SO2")]
+    hypothetical_rate: Annotated[float, quantity(units.RATE, 0, 1e7, "tpy", above=True)]
+    impact: dict[Period, Annotated[float, quantity(units.CONCENTRATION, 0, 1000, "ug/m3")]]
+    project_rate: MassRate | None = None
+    """In place of the yearly mean of the facility's own emissions."""
 
 
 class PollutantData(Record):
@@ -64,9 +86,22 @@ class PollutantData(Record):
     limit_15min: Concentration | None = None
     limit_24hr: Concentration | None = None
     limit_annual: Concentration | None = None
-    background: dict[Period, Background] = {}  # noqa: RUF012 (pydantic copies it)
+    background: Backgrounds = {}  # noqa: RUF012 (pydantic copies it)
+    secondary: Annotated[tuple[Precursor, ...], OneOrMore, Field(max_length=2)] = ()
     significant_impact_level: dict[Period, Concentration] = {}  # noqa: RUF012
     new_source_mact: Flag = False
+
+    def faults(self) -> list[Fault]:
+        """Precursors are at fault unless they are PM2.5's, each is listed once, and each has both of its impacts."""
+        faults = []
+        if self.secondary and limits.criteria_pollutant(self.name, self.cas) != "PM2.5":
+            faults.append(BadValueError("only PM2.5 has a secondary part", "Move it to the entry for PM2.5."))
+        if len({precursor.name for precursor in self.secondary}) < len(self.secondary):
+            faults.append(BadValueError("a precursor is listed twice", "Give NOx and SO2 once each."))
+        if any(precursor.impact.keys() != {"24-hr", "annual"} for precursor in self.secondary):
+            cure = 'Write impact = { "24-hr" = "... ug/m3", annual = "... ug/m3" }.'
+            faults.append(BadValueError("each precursor needs a 24-hour and an annual impact", cure))
+        return [("secondary", fault) for fault in faults]
 
     @property
     def toxicity(self) -> Toxicity:

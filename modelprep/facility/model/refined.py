@@ -8,11 +8,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from modelprep.facility.model import units
+from modelprep.facility.model.ambient import AmbientGas, ambient_gas
 from modelprep.facility.model.fields import (
     Elevation,
     Fault,
     File,
     Flag,
+    Fraction,
     Name,
     OneOrMore,
     Point,
@@ -22,6 +24,9 @@ from modelprep.facility.model.fields import (
     word,
 )
 from modelprep.facility.model.units import BadValueError
+
+TIER_3 = ("olm", "pvmrm", "grsm")
+"""The methods for NO2 that need ozone and in-stack ratios."""
 
 Files = Annotated[tuple[File, ...], OneOrMore]
 Spacing = Annotated[float, quantity(units.LENGTH, 1, 10_000, "m")]
@@ -78,7 +83,13 @@ class AermodSettings(Record):
     """``[aermod]``: the model's options, and the files from BPIP and AERMAP that the user already has."""
 
     urban_population: Annotated[int, number(100, 1e8, whole=True)] | None = None
-    no2: Annotated[Literal["arm2", "full"], word("arm2", "full")] = "arm2"
+    no2: Annotated[Literal["arm2", "full", "olm", "pvmrm", "grsm"], word("arm2", "full", *TIER_3)] = "arm2"
+    ozone: Annotated[AmbientGas, ambient_gas("Ozone", "O3")] | None = None
+    nox_background: Annotated[AmbientGas, ambient_gas("NOx", "NOx")] | None = None
+    in_stack_ratio: Fraction | None = None
+    """For each source that states none of its own."""
+    combine_plumes: Flag = False
+    """Whether OLM's plumes share each hour's ozone, where otherwise each has all of it."""
     downwash: Flag = True
     bpip_output: File | None = None
     elevation_files: Annotated[Files, Field(max_length=200)] = ()
@@ -95,4 +106,8 @@ class AermodSettings(Record):
             faults.append(("flat", BadValueError("elevations are given too", "Keep one or the other.")))
         if self.bpip_output and not self.downwash:
             faults.append(("downwash", BadValueError("it is off, yet bpip_output is given", "Keep one or the other.")))
+        for key, methods in (("ozone", TIER_3), ("nox_background", ("grsm",))):
+            if self.no2 in methods and getattr(self, key) is None:
+                cure = 'Give a value like "40 ppb", a table by season and hour, or an hourly file.'
+                faults.append((key, BadValueError(f"it is missing, and {self.no2.upper()} needs it", cure)))
         return faults

@@ -45,7 +45,9 @@ def value_heading(text: str) -> Heading | None:
 
 def unit_named(text: str) -> str:
     """The unit of concentration in a cell such as "ppb" or AQS's "Parts per billion"; empty if it holds none."""
-    spelled_out = (unit for name, unit in _SPELLED_OUT.items() if words(text).replace("s per cubic", "s cubic").startswith(name))
+    spelled_out = (
+        unit for name, unit in _SPELLED_OUT.items() if words(text).replace("s per cubic", "s cubic").startswith(name)
+    )
     return next(spelled_out, units.spelling(text) if units.spelling(text) in AMBIENT.factors else "")
 
 

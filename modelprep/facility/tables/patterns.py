@@ -155,5 +155,3 @@ def _part(table: Table, row: SheetRow, column: int, *, by_number: bool) -> tuple
         if (part := part_named(text)) is None:
             raise BadValueError(f'"{text[:40]}" is neither a season nor a month', "Write its name, like Winter or Jan.")
     return part
-
-

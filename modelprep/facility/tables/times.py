@@ -11,7 +11,12 @@ from modelprep.facility.model.timing import MONTHS
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.headings import words
 
-_SEASONS = ("win(t|ter)?|wnt|djf|dec\\w* (to )?feb\\w*", "spr(ing)?|mam|mar\\w* (to )?may", "sum(m|mer)?|jja|jun\\w* (to )?aug\\w*", "fall?|aut(umn)?|son|sep\\w* (to )?nov\\w*")
+_SEASONS = (
+    "win(t|ter)?|wnt|djf|dec\\w* (to )?feb\\w*",
+    "spr(ing)?|mam|mar\\w* (to )?may",
+    "sum(m|mer)?|jja|jun\\w* (to )?aug\\w*",
+    "fall?|aut(umn)?|son|sep\\w* (to )?nov\\w*",
+)
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _CLOCK = re.compile(
     r"(?:hour|hr|he|h)?\W*(\d{1,2})(?:[:.,h]?00?(?::00(?:\.0+)?)?)??\s*(?:([ap])\.?m\.?|h|hr|lst)?"

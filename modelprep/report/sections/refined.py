@@ -108,7 +108,7 @@ def _named_places(comparisons: Sequence[AssessedLimit], refinement: Refinement) 
         x, y = float(receptors.x[index]), float(receptors.y[index])
         for comparison in comparisons:
             requirement = comparison.requirement
-            value = float(refinement.values[requirement][index]) + (requirement.background or 0.0)
+            value = float(refinement.values[requirement][index]) + requirement.steady_background
             rows.append(
                 _AtNamedPlace(name, x, y, comparison.pollutant, period_of(comparison), value, value / comparison.limit)
             )
@@ -136,7 +136,7 @@ def _check_receptors(comparisons: Sequence[AssessedLimit], refinement: Refinemen
     for comparison in comparisons:
         requirement = comparison.requirement
         if requirement in refinement.highest_checked:
-            highest = refinement.highest_checked[requirement] + (requirement.background or 0.0)
+            highest = refinement.highest_checked[requirement] + requirement.steady_background
             period = period_of(comparison)
             rows.append((comparison.pollutant, period, comparison.concentration, highest, highest / comparison.limit))
     if rows:

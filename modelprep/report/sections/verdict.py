@@ -136,7 +136,7 @@ def _against_limits(comparisons: Sequence[AssessedLimit]) -> Table:
 
 def _background(comparison: AssessedLimit) -> Cell:
     """Return a comparison's background in µg/m³; "Not given" if a federal standard lacks one; else an empty text."""
-    background = comparison.requirement.background
+    background = comparison.background
     if comparison.requirement.kind == "naaqs":
         return "Not given" if background is None else background
     return background or ""

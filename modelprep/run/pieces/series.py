@@ -6,7 +6,7 @@ import hashlib
 import math
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -15,8 +15,18 @@ from numpy.typing import NDArray
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.sources import ModelSource
+from modelprep.decks.aermod.varying import Chemistry, Varying
 from modelprep.decks.aermod.weather import Weather
-from modelprep.decks.aermod.writer import MOST_HOURLY_FILES, Chemistry, chemistry, deck_sources, hourly_deck, statements
+from modelprep.decks.aermod.writer import (
+    MOST_HOURLY_FILES,
+    NO2_CHEMISTRY,
+    chemistry,
+    deck_sources,
+    hourly_deck,
+    hourly_inputs,
+    statements,
+)
+from modelprep.methods.timing import emission_factors
 from modelprep.run.pieces.scratch import HOURLY
 from modelprep.run.programs.aermod import Job
 
@@ -39,6 +49,8 @@ class Series:
     unit: bool
     cost: int
     """Roughly how long it takes at a receptor, where one stack takes 1."""
+    varying: Varying = field(default_factory=Varying, compare=False)
+    """The hourly files and the background that go into its run. A series at 1 g/s has none."""
 
     def file(self, block: str) -> str:
         """The name of the file that holds this series at one group of receptors. ``block`` is that group's hash."""
@@ -51,6 +63,16 @@ class Term:
 
     series: Series
     weight: float | NDArray[np.float64]
+
+    @property
+    def key(self) -> str:
+        """A digest of the series and of its weight in every hour."""
+        return digest(self.series.key, hourly_digest(self.weight))
+
+
+def hourly_digest(values: float | NDArray[np.float64]) -> str:
+    """A hash of one number, or of one for each hour."""
+    return hashlib.sha256(np.asarray(values, float).tobytes()).hexdigest()
 
 
 def digest(*parts: object) -> str:
@@ -70,15 +92,36 @@ def packed(weather: Weather) -> dict[str, bytes]:
     return {name: zlib.compress(text.encode("ascii", "replace"), 1) for name, text in weather.texts.items()}
 
 
+def packed_with(weather: Weather, hourly_files: Mapping[str, str]) -> dict[str, bytes]:
+    """The weather files and the texts of a deck's hourly files by name, compressed to go with a job."""
+    return packed(weather) | {name: _compressed(text) for name, text in hourly_files.items()}
+
+
+@lru_cache(maxsize=8)
+def _compressed(text: str) -> bytes:
+    return zlib.compress(text.encode("ascii"), 1)
+
+
+def background_by_hour(setup: Setup, deck: PlainDeck) -> float | NDArray[np.float64]:
+    """The µg/m³ of background in each hour of a deck's outputs; 0 if they have none. Calm and missing hours have 0."""
+    hours = weather_of(setup).hours
+    return deck.hourly_background.at(hours.dates) * hours.valid if deck.hourly_background else 0.0
+
+
+def background_to_add(setup: Setup, deck: PlainDeck) -> float | NDArray[np.float64]:
+    """The µg/m³ to add to each hour of a deck's terms, before ranking. GRSM's run has its background in it already."""
+    return 0.0 if deck.background_in_chemistry else background_by_hour(setup, deck)
+
+
 def is_linear(setup: Setup, deck: PlainDeck) -> bool:
-    """Whether a deck's values are the plain sum of its sources', as they are unless ARM2 turns NOx into NO2."""
-    return chemistry(setup, deck.pollutant) != "ARM2"
+    """Whether a deck's values are the plain sum of its sources', as they are unless chemistry turns NOx into NO2."""
+    return chemistry(setup, deck.pollutant) not in NO2_CHEMISTRY.values()
 
 
 def run_at_their_rates(setup: Setup, deck: PlainDeck) -> list[str]:
     """The IDs of a deck's sources that cannot be run at 1 g/s and scaled, as their values are not in proportion.
 
-    With ARM2's NO2 chemistry, that is all of them. Otherwise it is the buoyant lines: AERMOD sums along one only until
+    With NO2 chemistry, that is all of them. Otherwise it is the buoyant lines: AERMOD sums along one only until
     the concentration changes by less than 0.1 µg/m³, whatever the rate.
     """
     return [name for name in deck.rates if setup.by_id[name].line_group or not is_linear(setup, deck)]
@@ -94,21 +137,26 @@ class Terms:
         """Each source's part in a deck's hourly values, by its ID, as a series to run and a weight to multiply it by.
 
         The series is the source's hourly µg/m³ at 1 g/s. The weight is its g/s: one number, or one for each hour if it
-        has hour-of-day factors. A buoyant line is run at its own rate, with a weight of 1. ARM2's NO2 chemistry is left
-        out, since it does not add up by source.
+        has factors or an hourly file. A buoyant line is run at its own rate, with a weight of 1. A stack whose file
+        changes its rise is run with that file, at 1 g/s in its highest hour. NO2 chemistry is left out, since it does
+        not add up by source.
         """
         terms = {}
         kind = chemistry(setup, deck.pollutant) if is_linear(setup, deck) else "none"
         for name, g_s in deck.weights.items():
-            if (model := setup.by_id[name]).line_group:
-                terms[name] = Term(_series(setup, kind, {name: g_s}, unit=False), 1.0)
+            model, hourly = setup.by_id[name], deck.rates[name].hourly
+            if model.line_group or (hourly and hourly.varies_exit):
+                run_at, weight = (g_s, 1.0) if model.line_group else (1.0, g_s)
+                varying = Varying({name: hourly} if hourly else {})
+                terms[name] = Term(_series(setup, kind, {name: run_at}, unit=False, varying=varying), weight)
                 continue
             if (kind, model) not in self._units:
                 self._units[kind, model] = _series(setup, kind, {name: 1.0}, unit=True)
-            factors = model.source.hourly_factors
-            if factors:
-                hour_of_day = weather_of(setup).hours.dates % 100  # 1 to 24, from YYYYMMDDHH
-                terms[name] = Term(self._units[kind, model], g_s * np.array(factors)[hour_of_day - 1])
+            dates = weather_of(setup).hours.dates
+            if hourly:
+                terms[name] = Term(self._units[kind, model], g_s * hourly.shares(dates))
+            elif factors := emission_factors(model.source):
+                terms[name] = Term(self._units[kind, model], g_s * factors.at(dates))
             else:
                 terms[name] = Term(self._units[kind, model], g_s)
         return terms
@@ -116,18 +164,22 @@ class Terms:
 
 def direct_term(setup: Setup, deck: PlainDeck) -> Term:
     """A deck's hourly values as one run of all its sources at their own rates, with a weight of 1."""
-    return Term(_series(setup, chemistry(setup, deck.pollutant), deck.weights, unit=False), 1.0)
+    varying = deck.varying if deck.background_in_chemistry else Varying(deck.varying.emissions)
+    return Term(_series(setup, chemistry(setup, deck.pollutant), deck.weights, unit=False, varying=varying), 1.0)
 
 
-def _series(setup: Setup, kind: Chemistry, weights: Mapping[str, float], *, unit: bool) -> Series:
+def _series(
+    setup: Setup, kind: Chemistry, weights: Mapping[str, float], *, unit: bool, varying: Varying | None = None
+) -> Series:
     """Describe the hourly values of some sources together, without running them. ``weights`` are g/s by source ID.
 
     ``kind`` is the chemistry, and ``unit`` says that it is one source at 1 g/s, which may share a run with others. The
     key is a hash of the deck and the weather, so that the same run is found again in the scratch folder.
     """
-    lines = statements(hourly_deck(setup, kind, weights, ["values"], apart=unit))
+    varying = varying or Varying()
+    lines = statements(hourly_deck(setup, kind, weights, ["values"], apart=unit, varying=varying))
     cost = sum(_SPREAD_COST if part.area else 1 for name in weights for part in setup.by_id[name].parts)
-    return Series(digest(weather_of(setup).digest, *lines), kind, tuple(weights.items()), unit, cost)
+    return Series(digest(weather_of(setup).digest, *lines), kind, tuple(weights.items()), unit, cost, varying)
 
 
 def hourly_jobs(
@@ -144,9 +196,11 @@ def hourly_jobs(
     for batch in sorted(batches, key=lambda batch: -sum(series.cost for series in batch)):
         weights = {name: g_s for series in batch for name, g_s in series.weights}
         files = {f"{index}.bin": series.file(block) for index, series in enumerate(batch)}
-        deck = hourly_deck(setup, batch[0].kind, weights, list(files), apart=batch[0].unit)
+        kind, varying = batch[0].kind, batch[0].varying
+        deck = hourly_deck(setup, kind, weights, list(files), apart=batch[0].unit, varying=varying)
+        inputs = packed_with(weather, hourly_inputs(setup, kind, weights, varying))
         work = (len(deck_sources(setup, weights)) * count + OVERHEAD) * len(weather.hours)
-        yield Job(deck, receptors, packed(weather), count, len(weather.hours), work, files)
+        yield Job(deck, receptors, inputs, count, len(weather.hours), work, files)
 
 
 def _batches(wanted: Sequence[Series], receptors: int, cores: int) -> Iterator[Sequence[Series]]:

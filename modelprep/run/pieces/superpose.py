@@ -20,7 +20,18 @@ from modelprep.run.dated_values import DatedValues
 from modelprep.run.pieces.blocks import ReceptorBlock, ReceptorBlocks
 from modelprep.run.pieces.pool import Pool, open_pool
 from modelprep.run.pieces.scratch import SUMMARY, VALUE_BYTES, Scratch
-from modelprep.run.pieces.series import Series, Term, Terms, digest, direct_term, is_linear, weather_of
+from modelprep.run.pieces.series import (
+    Series,
+    Term,
+    Terms,
+    background_by_hour,
+    background_to_add,
+    digest,
+    direct_term,
+    hourly_digest,
+    is_linear,
+    weather_of,
+)
 from postproc.averages.averager import Average, Averager
 from postproc.averages.hours import Hours
 from postproc.readers.base import Progress
@@ -49,6 +60,8 @@ class _ShareTerms(NamedTuple):
     by_source: dict[str, Term]
     after_chemistry: Term | None
     """The whole deck, if its values are not the plain sum of its sources'."""
+    background: float | NDArray[np.float64]
+    """The µg/m³ of background in each hour of the deck's outputs."""
 
 
 @dataclass(eq=False)
@@ -57,6 +70,8 @@ class _HourlySum:
 
     key: str
     terms: Sequence[Term]
+    background: float | NDArray[np.float64] = 0.0
+    """The µg/m³ that are added to each hour."""
     statistics: dict[Average, DatedValues] = field(default_factory=dict)
 
     def file(self, block: ReceptorBlock) -> str:
@@ -125,7 +140,7 @@ class Superposer:
     def runs_directly(self, setup: Setup, decks: Sequence[PlainDeck], receptors: int) -> list[bool]:
         """For each deck, whether to run it whole, in place of running each source at 1 g/s and summing.
 
-        A deck with ARM2's NO2 chemistry is always run whole. The others go by source if that saves work, because decks
+        A deck with NO2 chemistry is always run whole. The others go by source if that saves work, because decks
         share sources, or if the hourly values at so many ``receptors`` can all be kept for later. Either way, a small
         block of receptors has to fit in the scratch folder.
         """
@@ -150,9 +165,9 @@ class Superposer:
         sum_of_each_deck = []
         for deck, direct in zip(decks, self.runs_directly(setup, decks, len(receptors)), strict=True):
             terms = [direct_term(setup, deck)] if direct else list(self._terms.by_source(setup, deck).values())
-            # Weights that vary by the hour repeat each day, so the first 24 stand for all.
-            key = digest(*((term.series.key, np.ravel(term.weight)[:24].tolist()) for term in terms))
-            hourly_sum = sums.setdefault(key, _HourlySum(key, terms))
+            background = background_to_add(setup, deck)
+            key = digest(*(term.key for term in terms), hourly_digest(background))
+            hourly_sum = sums.setdefault(key, _HourlySum(key, terms, background))
             for average in deck.averages:
                 hourly_sum.statistics[average] = DatedValues.undated(np.zeros(len(receptors)))
             sum_of_each_deck.append(hourly_sum)
@@ -170,13 +185,14 @@ class Superposer:
         """For each request, the fraction that each source adds to a deck's average at one receptor, by source ID.
 
         An answer is like {"A": 0.7, "B": 0.3}. It takes each source's hourly values at that receptor, and AERMOD is run
-        for any that are not kept. A lone source needs no run.
+        for any that are not kept. A lone source needs no run. With a background by the hour, the fractions are of the
+        average less that background's lowest hour, and the rest of the background makes them up to 1.
         """
         fractions = [dict.fromkeys(request.deck.weights, 1.0) for request in requests]
         blocks: dict[str, ReceptorBlock] = {}  # requests at the same receptor share one
         asked_of_block: dict[str, list[_ShareTerms]] = {}
         for number, (deck, _, receptor) in enumerate(requests):
-            if len(deck.rates) <= 1:
+            if len(deck.rates) <= 1 and not deck.hourly_background:
                 continue
             by_source = self._terms.by_source(setup, deck)
             series = [term.series for term in by_source.values()]
@@ -187,10 +203,11 @@ class Superposer:
             block = self._blocks.block(receptor)
             block = blocks.setdefault(block.key, block)
             block.wanted = list(dict.fromkeys([*block.wanted, *series]))
-            asked_of_block.setdefault(block.key, []).append(_ShareTerms(number, by_source, after_chemistry))
+            terms = _ShareTerms(number, by_source, after_chemistry, background_by_hour(setup, deck))
+            asked_of_block.setdefault(block.key, []).append(terms)
         for block in self._blocks.as_ready(setup, list(blocks.values())):
             for terms in asked_of_block[block.key]:
-                fractions[terms.request_number] = self._fractions(block, terms, requests[terms.request_number].average)
+                fractions[terms.request_number] = self._fractions(block, terms, requests[terms.request_number])
         return fractions
 
     def forget(self) -> None:
@@ -259,14 +276,15 @@ class Superposer:
                 for sum_number, term in uses:
                     totals[sum_number] += term.weight * values
             for hourly_sum, total in zip(sums, totals, strict=True):
+                total += hourly_sum.background  # noqa: PLW2901
                 for average, statistic in _averaged(self._hours, total, list(hourly_sum.statistics)).items():
                     hourly_sum.statistics[average][span.start + start : span.start + stop] = statistic
         if block.futures:  # sums of pieces that were there already are soon made again, and not worth keeping
             for hourly_sum in sums:
                 self._scratch.save(hourly_sum.file(block), hourly_sum.to_rows(span))
 
-    def _fractions(self, block: ReceptorBlock, terms: _ShareTerms, average: Average) -> dict[str, float]:
-        """The fraction that each source adds to an ``average``, such as the highest day, at a block of one receptor.
+    def _fractions(self, block: ReceptorBlock, terms: _ShareTerms, request: ShareRequest) -> dict[str, float]:
+        """The fraction that each source adds to an average, such as the highest day, at a block of one receptor.
 
         The average is a weighted sum of certain hours. So raising one source's hourly values by a millionth moves it in
         proportion to that source's part, and the moves are scaled to add up to 1. With NO2 chemistry, every source is
@@ -279,14 +297,23 @@ class Superposer:
 
         sources = list(terms.by_source.values())
         emitted = np.asarray(sum(map(hourly, sources)))
-        total = hourly(terms.after_chemistry) if terms.after_chemistry else emitted
-        converted_share = np.divide(total, emitted, out=np.zeros_like(total), where=emitted > 0)
+        deck, average, _ = request
+        plumes = hourly(terms.after_chemistry) if terms.after_chemistry else emitted
+        if deck.background_in_chemistry:
+            plumes = np.maximum(plumes - terms.background, 0.0)
+        converted_share = np.divide(plumes, emitted, out=np.zeros_like(plumes), where=emitted > 0)
+        total = plumes + terms.background
         moves, step = [], max(1, _AT_ONCE // len(total))
         for start in range(0, len(sources), step):
             nudged = [total + _NUDGE * converted_share * hourly(term) for term in sources[start : start + step]]
             values = _averaged(self._hours, np.array([total, *nudged]), [average])[average].values.tolist()
             moves += [max(value - values[0], 0.0) for value in values[1:]]
-        return {name: move / (sum(moves) or 1) for name, move in zip(terms.by_source, moves, strict=True)}
+        whole = sum(moves)
+        if deck.hourly_background:
+            above_lowest = np.maximum(terms.background - deck.hourly_background.lowest, 0.0)
+            nudged = [total, total + _NUDGE * above_lowest]
+            whole += float(np.ptp(_averaged(self._hours, np.array(nudged), [average])[average].values))
+        return {name: move / (whole or 1) for name, move in zip(terms.by_source, moves, strict=True)}
 
 
 def _series_of(sums: Sequence[_HourlySum]) -> list[Series]:

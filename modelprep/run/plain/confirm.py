@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.writer import plain_deck, receptor_file
+from modelprep.decks.aermod.writer import files_beside, plain_deck, receptor_file
 from modelprep.run.pieces.pool import Pool
-from modelprep.run.pieces.series import OVERHEAD, packed, weather_of
+from modelprep.run.pieces.series import OVERHEAD, packed_with, weather_of
 from modelprep.run.programs.aermod import Job
 from modelprep.run.programs.messages import ExplainedMessage, explained, merged
 
@@ -19,7 +19,7 @@ class Confirmation:
     """What direct runs of the plain decks gave, with AERMOD's version and its warnings."""
 
     values: Mapping[Target, float]
-    """Each target's value at the receptor of its maximum, as AERMOD prints it at the deck's rates."""
+    """Each target's value at the receptor of its maximum, as AERMOD prints it, plus the target's offset."""
     version: str | None
     messages: tuple[ExplainedMessage, ...]
 
@@ -35,7 +35,7 @@ def confirm(setup: Setup, decks: Sequence[PlainDeck], maxima: Mapping[Target, in
         Job(
             deck=plain_deck(setup, deck),
             receptors=receptor_file(setup.receptors[indices]),
-            weather=packed(weather),
+            weather=packed_with(weather, files_beside(setup, deck)),
             receptor_count=len(indices),
             hour_count=len(weather.hours),
             work=(len(deck.rates) * len(indices) + OVERHEAD) * len(weather.hours),
@@ -51,6 +51,6 @@ def confirm(setup: Setup, decks: Sequence[PlainDeck], maxima: Mapping[Target, in
         messages += explained(outcome.messages, job.deck, setup.facility_ids)
         for target in deck.targets:
             plot = outcome.plots[deck.output(target.average)].for_average(target.average, weather.hours)
-            value = plot.values[indices.index(maxima[target])]
+            value = plot.values[indices.index(maxima[target])] + target.offset
             values[target] = max(values.get(target, 0.0), float(value))  # where each year has a deck
     return Confirmation(values, outcomes[0].version if outcomes else None, merged(messages))

@@ -87,13 +87,13 @@ def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outp
         for target in deck.targets:
             name = deck.output(target.average)
             path = beside_listing.get(name.casefold(), run.file.parent / name)
-            plots.append(_TargetPlot(target, path, _matching_plot(path, run, setup, target)))
+            plots.append(_TargetPlot(target, path, _matching_plot(path, run, setup, target, deck.group)))
             files += [run.file, path]
             means[target] = source_means(run, setup, deck, target.average)
     receptors = _all_receptors(setup, plots[0].plot)
     statistics = _statistics(receptors, plots)
     fractions = {
-        target: fractions_of_maximum(means[target], receptors, statistic.values)
+        target: fractions_of_maximum(means[target], receptors, statistic.values - target.requirement.secondary)
         for target, statistic in statistics.items()
     }
     version = ", ".join(sorted(versions))
@@ -171,7 +171,7 @@ def _difference_in_hours(run: listing.Listing, setup: Setup, deck: PlainDeck) ->
     return None
 
 
-def _matching_plot(path: Path, run: listing.Listing, setup: Setup, target: Target) -> Plot:
+def _matching_plot(path: Path, run: listing.Listing, setup: Setup, target: Target, group: str) -> Plot:
     """Read the plot file at ``path``, which has one limit's (``target``) value at each receptor.
 
     It is an `InputError` unless its title, period, size and highest value are those of the listing ``run``, since a
@@ -191,7 +191,7 @@ def _matching_plot(path: Path, run: listing.Listing, setup: Setup, target: Targe
     if sets == 1 or period == "month":  # the listing has no summary of the worst of several years
         for table in run.report.results:
             key = table.key
-            if (key.kind, key.group, key.period, key.rank) != ("summary", "ALL", period, average.rank):
+            if (key.kind, key.group, key.period, key.rank) != ("summary", group, period, average.rank):
                 continue
             listed = table.values.max(initial=0)
             if np.isfinite(listed) and not np.isclose(plot.values.max(), listed, rtol=2e-5, atol=1e-5):
@@ -216,7 +216,7 @@ def _statistics(receptors: Receptors, plots: Sequence[_TargetPlot]) -> dict[Targ
         rows = _rows(receptors, plot, path)
         if len(plot.values) != len(plots[0].plot.values):
             raise InputError(f"its receptors are not those of {plots[0].path.name}", file=path, cure=_AGAIN)
-        statistic = DatedValues(plot.values[rows], plot.dates[rows])
+        statistic = DatedValues(plot.values[rows], plot.dates[rows]).shifted(target.offset)
         statistics[target] = statistics[target].or_higher(statistic) if target in statistics else statistic
     return statistics
 

@@ -46,6 +46,7 @@ TABLES = {
 }
 INNER_TABLES = {
     emissions.Batch: "emission.batch",
+    pollutants.Precursor: "pollutant.secondary",
     settings.Tier: "building.tiers",
     blasting.Metal: "blasting.metals",
     TerrainStep: "screen.terrain",
@@ -85,6 +86,17 @@ VENT = {"id": "S2", "type": "fugitive", **SOURCES["fugitive"]}
 FROM_VENT = {"source": "S2", "pollutant": "X", "rate": "1 g/s"}
 NO_LIMIT = {"pollutant.limit_24hr": None}
 PM10 = {"emission.pollutant": "PM10", "pollutant": [{"name": "PM10"}]}
+NO2 = {"emission.pollutant": "NO2", "pollutant": []}
+OLM = {**NO2, "aermod.no2": "olm", "aermod.ozone": "40 ppb"}
+GRSM = {**OLM, "aermod.no2": "grsm", "aermod.nox_background": "20 ppb"}
+IMPACT = {"24-hr": "1 ug/m3", "annual": "0.1 ug/m3"}
+PRECURSOR = {"name": "NOx", "hypothetical_rate": "500 tpy", "impact": IMPACT, "project_rate": "50 tpy"}
+PM25 = {"emission.pollutant": "PM2.5", "pollutant": [{"name": "PM2.5"}]}
+SECONDARY = {
+    **PM25,
+    "pollutant.secondary": [PRECURSOR],
+    "+emission": {"source": "S1", "pollutant": "SO2", "rate": "1 g/s"},
+}
 FAILING = {"pollutant.limit_24hr": "0.001 ug/m3"}
 WITH_HALL = {"building": [HALL]}
 WITH_BLAST = {"blasting": [BLAST]}
@@ -119,6 +131,9 @@ CHANGES = {
     "source.hours_per_week": (50, {"pollutant.limit_annual": "9 ug/m3"}),
     "source.hours_per_year": (900, {"pollutant.limit_annual": "9 ug/m3"}),
     "source.hourly_factors": [0.5] * 24,
+    "source.monthly_factors": [2] * 12,
+    "source.intermittent": (True, {**NO2, "source.hours_per_year": 100}),
+    "source.in_stack_ratio": (0.2, OLM),
     "source.terrain": HILL,
     "source.location": at(40),
     "source.center": at(40),
@@ -177,6 +192,7 @@ CHANGES = {
     "emission.pollutant": "Acetone",
     "emission.cas": "71-43-2",
     "emission.rate": "2 g/s",
+    "emission.hourly_file": ("hourly.csv", {}, {"emission.rate": None}),
     "emission.period": ("24-hr", {"source.hours_per_day": 8}),
     "emission.batch": (BATCH, {}, {"emission.rate": None}),
     "emission.batch.emitted": ("2 kg", WITH_BATCH),
@@ -209,6 +225,11 @@ CHANGES = {
     "pollutant.limit_24hr": "9 ug/m3",
     "pollutant.limit_annual": "9 ug/m3",
     "pollutant.background": {"24-hr": "9 ug/m3"},
+    "pollutant.secondary": ([PRECURSOR], PM25),
+    "pollutant.secondary.name": ("SO2", SECONDARY),
+    "pollutant.secondary.hypothetical_rate": ("1000 tpy", SECONDARY),
+    "pollutant.secondary.impact": ({**IMPACT, "24-hr": "2 ug/m3"}, SECONDARY),
+    "pollutant.secondary.project_rate": ("90 tpy", SECONDARY),
     "pollutant.significant_impact_level": ({"24-hr": "2 ug/m3"}, PM10),
     "pollutant.new_source_mact": (True, FAILING),
     "building.id": ("SHOP", WITH_HALL),
@@ -259,6 +280,10 @@ CHANGES = {
     "receptors.sensitive.height": ("9 m", {"receptors.sensitive": [SCHOOL]}),
     "aermod.urban_population": (90_000, {"facility.land_use": "urban"}),
     "aermod.no2": ("full", {"emission.pollutant": "NO2", "pollutant": []}),
+    "aermod.ozone": ("60 ppb", OLM),
+    "aermod.nox_background": ("30 ppb", GRSM),
+    "aermod.in_stack_ratio": (0.2, OLM),
+    "aermod.combine_plumes": (True, OLM),
     "aermod.downwash": (False, WITH_HALL),
     "aermod.bpip_output": "bpip.out",
     "aermod.elevation_files": "ground.tif",
@@ -315,6 +340,7 @@ def site(tmp_path_factory):
     texts = {
         "own.csv": "x,y\n" + "".join(f"{x},{y}\n" for x, y in corners),
         "ground.rou": "".join(f"RE DISCCART {x} {y} 103 103\n" for x, y in corners),
+        "hourly.csv": "Date,Hour,Rate (g/s)\n1988-03-01,24,3\n",
         "bpip.out": "".join(f"SO {key} S1" + f" {value}" * 36 + "\n" for key, value in arrays.items()),
         "areas.csv": "C. Area Source Data\nEmission Point ID,Easting (m),Northing (m),Release Height (ft),"
         "Easterly Length (ft),Northerly Length (ft)\nPAD,{},{},9,90,60\n\n".format(*at(90))

@@ -73,7 +73,7 @@ class Field:
         return as_printed(self.statistics[target].values[self.maxima[target]])
 
     def concentration(self, target: Target) -> float:
-        """A target's maximum in µg/m³, at the facility's rates and in the limit's period, without background."""
+        """A target's maximum in µg/m³, at the facility's rates and the limit's period, less the steady background."""
         return self.highest(target) * target.scale
 
     def fractions(self, superposer: Superposer | None) -> Fractions:
@@ -83,7 +83,7 @@ class Field:
         """
         if superposer is None:
             return {
-                target: dict.fromkeys(deck.rates, 1.0) if len(deck.rates) == 1 else {}
+                target: dict.fromkeys(deck.rates, 1.0) if len(deck.rates) == 1 and not deck.hourly_background else {}
                 for target, deck in self.deck_of.items()
             }
         requests = [
@@ -103,5 +103,5 @@ def statistics_at(superposer: Superposer, setup: Setup, decks: Sequence[PlainDec
     statistics = {}
     for deck, by_average in zip(decks, superposer.statistics(setup, decks, receptors), strict=True):
         for target in deck.targets:
-            statistics[target] = by_average[target.average]
+            statistics[target] = by_average[target.average].shifted(target.offset)
     return statistics

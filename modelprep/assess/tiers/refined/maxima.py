@@ -36,12 +36,15 @@ def impacts(
         gaps = doubts.not_honoured([source for source, rate in requirement.refined_rates.items() if rate.modeled_g_s])
         target = targets.get(requirement)
         if target is None:
-            maxima[requirement] = Impact(0.0, {}, gaps)
+            maxima[requirement] = Impact(
+                requirement.secondary + (requirement.background or 0.0) - requirement.steady_background, {}, gaps
+            )
             continue
         value, index = reported.concentration(target), reported.maxima[target]
+        of_plumes = value - requirement.secondary
         maxima[requirement] = Impact(
             concentration=value,
-            shares={source: as_printed(value * fraction) for source, fraction in fractions[target].items()},
+            shares={source: as_printed(of_plumes * fraction) for source, fraction in fractions[target].items()},
             gaps=gaps,
             x=float(receptors.x[index]),
             y=float(receptors.y[index]),
@@ -58,7 +61,7 @@ def _receptor_gaps(field: Field, target: Target) -> Iterator[str]:
     the ground that they stand on.
     """
     requirement, setup = target.requirement, field.setup
-    value, room = field.concentration(target), requirement.limit - (requirement.background or 0.0)
+    value, room = field.concentration(target), requirement.limit - requirement.steady_background
     near_the_limit = _BETWEEN * value >= room
     users_receptors = bool(setup.facility.receptors.points)
     subject = _name_of_maximum(target)

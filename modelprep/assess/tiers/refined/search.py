@@ -249,7 +249,7 @@ def _shares_of_room(field: Field) -> dict[Target, float]:
     shares = {}
     for target in field.statistics:
         requirement, value = target.requirement, field.concentration(target)
-        room = requirement.limit - (requirement.background or 0.0)
+        room = requirement.limit - requirement.steady_background
         if requirement.kind == "sil":
             if value < excusing_level(requirement):
                 room = excusing_level(requirement)

@@ -203,7 +203,7 @@ def _search_facts(field: Field, receptors_before_search: int) -> Iterator[Fact]:
     def closeness(target: Target) -> tuple[bool, float]:
         """True limits rank above significant impact levels, and then the higher share of the limit."""
         requirement = target.requirement
-        share = (field.concentration(target) + (requirement.background or 0.0)) / requirement.limit
+        share = (field.concentration(target) + requirement.steady_background) / requirement.limit
         return requirement.kind not in ("sil", "risk"), share
 
     closest = max(field.statistics, key=closeness)
@@ -221,7 +221,9 @@ def _unconfirmed(field: Field, confirmation: Confirmation) -> list[Target]:
     return [
         target
         for target, value in confirmation.values.items()
-        if not math.isclose(value, field.highest(target), rel_tol=_AGREEMENT, abs_tol=1e-20)
+        if not math.isclose(
+            value, field.highest(target), rel_tol=_AGREEMENT, abs_tol=1e-20 + _AGREEMENT * abs(target.offset)
+        )
     ]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 
@@ -11,8 +11,10 @@ from modelprep.assess.tiers.screen.peaks import screen_sources
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.facility.model.facility import Facility
 from modelprep.methods.requirements import Requirement, Requirements
+from modelprep.methods.timing import HOURLY_FILE, rises_less_than_stated
 from postproc.support.wording import some
 from postproc.verdict.coverage import Coverage
+from postproc.verdict.ledger import Fact, not_honoured
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,10 @@ def screen_tier(
     return ScreenFindings(
         tier="screen",
         impacts={requirement: _impact(requirement, by_id) for requirement in requirements.modeled},
-        facts=tuple(fact for source in sources for fact in source.facts),
+        facts=(
+            *(fact for source in sources for fact in source.facts),
+            *(fact for r in requirements.modeled for fact in _unseen_hours(r, by_id)),
+        ),
         warnings=tuple(
             f"{check.deck} differs from SCREEN3 in {len(check.disagreements)} values. First: {check.disagreements[0]}"
             for check in checks
@@ -55,6 +60,17 @@ def screen_tier(
         sources=sources,
         cross_check=checks,
     )
+
+
+def _unseen_hours(requirement: Requirement, results: Mapping[str, SourceResult]) -> Iterator[Fact]:
+    """A fact that is not honoured for each stack whose hourly file has a lower plume than the one that is screened."""
+    for source_id, rate in requirement.rates.items():
+        if rate.hourly and rises_less_than_stated(results[source_id].plan.source, rate.hourly):
+            reason = (
+                f"{rate.hourly.file_name} has hours that are cooler or slower than {source_id}, as the screen takes it."
+            )
+            cure = "Run AERMOD, or state the file's lowest temperature and velocity for the source."
+            yield not_honoured(HOURLY_FILE, reason, cure, pollutants=[requirement.pollutant.name])
 
 
 def _impact(requirement: Requirement, results: Mapping[str, SourceResult]) -> Impact:
@@ -76,8 +92,8 @@ def _impact(requirement: Requirement, results: Mapping[str, SourceResult]) -> Im
             left_out[source_id] = result.why_left_out
         for fact in result.withholding:
             sources_by_fact.setdefault((fact.name, fact.sentence), []).append(source_id)
-    gaps = []
+    gaps = [fact.sentence for fact in _unseen_hours(requirement, results)]
     for (key, sentence), source_ids in sources_by_fact.items():
         # The sentence on a key of [[source]] serves many sources, so the gap says which are meant.
         gaps.append(f"{some(source_ids)}: {sentence}" if key.startswith("source.") else sentence)
-    return Impact(sum(shares.values()), shares, tuple(gaps), coverage=Coverage(left_out))
+    return Impact(sum(shares.values()) + requirement.secondary, shares, tuple(gaps), coverage=Coverage(left_out))

@@ -14,6 +14,7 @@ from modelprep.facility.model.fields import (
     Distance,
     Elevation,
     Fault,
+    Flag,
     Fraction,
     Name,
     Record,
@@ -24,6 +25,7 @@ from modelprep.facility.model.fields import (
 )
 from modelprep.facility.model.units import BadValueError
 
+MonthlyFactor = Annotated[float, number(0, 100)]
 Spread = Annotated[float, quantity(units.LENGTH, 0, 2000, "ft")]
 
 
@@ -49,7 +51,16 @@ class Source(Record):
     hours_per_week: Annotated[float, number(0, 168, above=True)] | None = None
     hours_per_year: Annotated[float, number(0, units.LEAP_YEAR_HOURS, above=True)] | None = None
     hourly_factors: Annotated[tuple[Fraction, ...], Field(min_length=24, max_length=24)] | None = None
+    monthly_factors: Annotated[tuple[MonthlyFactor, ...], Field(min_length=12, max_length=12)] | None = None
+    intermittent: Flag = False
+    in_stack_ratio: Fraction | None = None
+    """The share of its NOx that leaves it as NO2."""
     terrain: Annotated[tuple[TerrainStep, ...], Field(max_length=20)] | None = None
+
+    @property
+    def highest_monthly_factor(self) -> float:
+        """What its rates are multiplied by where the months are not told apart: the highest factor, and at least 1."""
+        return max((1.0, *(self.monthly_factors or ())))
 
     @property
     def footprint(self) -> BaseGeometry | None:
@@ -75,6 +86,13 @@ class Source(Record):
         elif yearly and (yearly > 366 * daily or (weekly and yearly > 53 * weekly)):
             span = f"weeks of {weekly:g}" if weekly else f"days of {daily:g}"
             faults.append(("hours_per_year", BadValueError(f"{yearly:g} hours do not fit in a year with {span}", cure)))
+        if self.intermittent and not yearly:
+            missing = BadValueError("it is missing, and an intermittent source needs it", "Give the permit's hours.")
+            faults.append(("hours_per_year", missing))
+        if self.monthly_factors and not any(self.monthly_factors):
+            faults.append(
+                ("monthly_factors", BadValueError("they are all zero", "Give 1 for each month that it runs."))
+            )
         if self.hourly_factors is not None:
             running = sum(factor > 0 for factor in self.hourly_factors)
             if not running or (self.hours_per_day and math.ceil(self.hours_per_day) > running):

@@ -44,7 +44,7 @@ def results_map(assessment: Assessment) -> SiteMap:
     layers = []
     for comparison in worst_first(c for c in assessment.deciding if c.requirement in refinement.values):
         requirement = comparison.requirement
-        at_kept = refinement.values[requirement] + (requirement.background or 0.0)
+        at_kept = refinement.values[requirement] + requirement.steady_background
         at_dropped = np.full(len(dropped), np.nan)
         layers.append(Layer(_layer_name(comparison), np.append(at_kept, at_dropped), limit=requirement.limit))
     places = [Feature(name, shapely.Point(kept.x[index], kept.y[index])) for index, name in kept.named.items()]
