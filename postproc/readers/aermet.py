@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -49,6 +50,8 @@ class WeatherFile(ModelFile):
     end: int
     """YYYYMMDDHH."""
     hour_count: int
+    columns: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    """The file's table as arrays, by the names of its columns."""
 
     def details(self) -> dict[str, Any]:
         return {"start": self.start, "end": self.end, "hours": self.hour_count}
@@ -145,6 +148,7 @@ def read_surface(path: str | PathLike[str]) -> SurfaceFile:
         start=int(dates[0]),
         end=int(dates[-1]),
         hour_count=len(dates),
+        columns=table,
         hours=hours,
         **header,
     )
@@ -176,6 +180,7 @@ def read_profile(path: str | PathLike[str]) -> WeatherFile:
         start=int(dates[0]),
         end=int(dates[-1]),
         hour_count=len(hourly),
+        columns=table,
     )
 
 
