@@ -63,8 +63,8 @@ class Assessment(JudgedLimits):
 
     @cached_property
     def net_changes(self) -> tuple[NetChange, ...]:
-        """Each failing air toxic's total rate before and after a modification. Only Georgia's rules have this test."""
-        if self.facility.site.rules != "georgia":
+        """Each failing air toxic's total rate before and after a modification. Only some rules have this test."""
+        if not self.facility.rules.review.net_change:
             return ()
         return tuple(net_changes(self.facility, self.failing))
 

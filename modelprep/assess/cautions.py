@@ -16,8 +16,9 @@ from modelprep.facility.model.sources import Area, Outlet, Shroud, Stack
 from modelprep.geometry.buildings import gep_height
 from modelprep.methods.blasting import blasting_warnings
 from modelprep.methods.consistency import inconsistencies
-from modelprep.methods.requirements import Requirements, find_requirements
+from modelprep.methods.requirements import find_requirements
 from modelprep.methods.shrouds import shroud_factor
+from postproc.rules.substance_limits import LIMIT_KEYS, is_property_line
 from postproc.support.wording import figure, some
 
 _COLD_K = 250.0
@@ -60,6 +61,7 @@ def facility_warnings(facility: Facility, plans: Sequence[ScreenPlan]) -> Iterat
     yield from map(str, facility.warnings)
     yield from inconsistencies(facility)
     yield from blasting_warnings(facility)
+    yield from _rule_warnings(facility)
     if facility.site.land_use is None:
         yield 'land_use is not stated, so rural dispersion is used. State "rural" or "urban" under [facility].'
     for plan in plans:
@@ -81,30 +83,46 @@ def analysis_notes(judged: JudgedLimits, sources: Sequence[SourceResult]) -> Ite
         "The internal screen follows the equations of SCREEN3 but is not an EPA-approved model. "
         "The SCREEN3 decks written with this report replay each source in EPA's program."
     )
-    yield from _limit_notes(judged.requirements)
+    yield from _limit_notes(judged)
     yield from _target_organ_notes(judged.facility)
     yield from _screen_notes(judged.facility, sources)
     yield from _criteria_notes(judged.facility, judged.decided_by("refined"))
 
 
-def _limit_notes(requirements: Requirements) -> Iterator[str]:
-    """A sentence on where the air-toxics limits come from, if there are any."""
-    limits = [limit for derivation in requirements.derivations.values() for limit in derivation.limits]
+def _limit_notes(judged: JudgedLimits) -> Iterator[str]:
+    """Sentences on where the air-toxics limits come from, and on what follows if one is exceeded."""
+    words, agency_list = judged.facility.rules.words, judged.facility.agency_list
+    limits = [limit for derivation in judged.requirements.derivations.values() for limit in derivation.limits]
+    if agency_list:
+        yield f"The list of limits is {agency_list.citation}. Confirm that it is the agency's current one."
+        yield from agency_list.notes
     if not all(limit.published for limit in limits):
-        yield (
-            "Limits are derived by Georgia's 1998 guideline. Georgia revised it in 2017 with a fixed list of limits, "
-            "which is not built in: confirm each limit with the agency, and enter published ones in the facility file."
-        )
-    elif limits:
+        yield f"Limits are derived by {words.derivation}. {words.derived_limits}".strip()
+    elif limits and not agency_list:
         yield "The air-toxics limits are those entered in the facility file. Confirm them with the agency."
+    if words.over_limit and any(c.requirement.kind == "aac" and c.outcome == "fail" for c in judged.deciding):
+        yield words.over_limit
+
+
+def _rule_warnings(facility: Facility) -> Iterator[str]:
+    """A sentence on a list with no date, and on each property-line standard whose figure is not entered."""
+    if facility.agency_list and not facility.agency_list.date:
+        yield "The list of limits shows no date. Give the date that you took it, as date under [limits]."
+    for pollutant in facility.pollutants:
+        has_figure = any(key in pollutant.data.model_fields_set for key in LIMIT_KEYS.values())
+        if not has_figure and is_property_line(pollutant.name, pollutant.cas, facility.rules):
+            yield (
+                f"The verdict does not cover the property-line standard of {pollutant.name}, whose figure is not built "
+                "in. Enter it under [[pollutant]], as limit_30min, limit_1hr or limit_24hr."
+            )
 
 
 def _target_organ_notes(facility: Facility) -> Iterator[str]:
-    """Under Georgia's rules, a sentence on air toxics that harm the same organ and share no additive group.
+    """If the rules ask, a sentence on air toxics that harm the same organ and share no additive group.
 
     An additive group is a set of pollutants whose concentration ÷ limit ratios are added and judged as one.
     """
-    if facility.site.rules != "georgia":
+    if not facility.rules.review.target_organs:
         return
     grouped = {frozenset(pair) for group in facility.summed_groups for pair in combinations(group.pollutants, 2)}
     by_organ: dict[str, list[str]] = {}
@@ -130,10 +148,7 @@ def _screen_notes(facility: Facility, sources: Sequence[SourceResult]) -> Iterat
     if not facility.buildings and not any(source.building for source in outlets):
         yield "No buildings are given, so building downwash is not modeled."
     elif not facility.screen.downwash:
-        note = "Building downwash is turned off in the screen."
-        if facility.site.rules == "georgia":
-            note += " Georgia does not require it, but may ask for it."
-        yield note
+        yield f"Building downwash is turned off in the screen. {facility.rules.words.downwash_off}".strip()
     if not any(result.surroundings.has_relief(result.plan.source) for result in sources):
         yield "The screen takes the ground as flat."
     if not facility.urban and any(source.height >= _LOWEST_FUMIGATION_M for source in outlets):

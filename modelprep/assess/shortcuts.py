@@ -14,7 +14,6 @@ from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.decks.screen3.plan import FARTHEST_M
 from modelprep.facility.model.sources import Area, Outlet, Road, Shroud, Volume
 from modelprep.screen import sigmas
-from postproc.verdict.screening import period_factor
 
 _SCREENED = Outlet | Volume | Area | Shroud | Road
 _NEUTRAL, _LIGHT_WIND_M_S = 4, 1.0  # the weather in which effective heights are ranked; the guideline names none
@@ -41,15 +40,16 @@ def manual_peak(height: float) -> float:
 
 
 def shortcuts(screened: JudgedLimits, sources: Sequence[SourceResult]) -> Iterator[Shortcut]:
-    """Georgia's quick estimates for the air toxics that the screen judged, from the coarsest on; none elsewhere.
+    """The quick estimates for the air toxics that the screen judged, from the coarsest on, if the rules have them.
 
     A comparison with a gap, such as a source that has no screen, takes no part.
     """
-    if screened.facility.site.rules != "georgia":
+    if not screened.facility.rules.review.quick_estimates:
         return
     results = {result.id: result for result in sources}
     toxics = [c for c in screened.evaluated if c.requirement.kind == "aac" and c.impact.shares and not c.gaps]
-    merged = _MergedSources(results)
+    factors = screened.facility.rules.factors
+    merged = _MergedSources(results, factors)
     for period in dict.fromkeys(c.period for c in toxics):
         together = [c for c in toxics if c.period == period]
         if len(together) == 1:
@@ -61,10 +61,12 @@ def shortcuts(screened: JudgedLimits, sources: Sequence[SourceResult]) -> Iterat
     for comparison in toxics:
         if len(comparison.impact.shares) > 1:
             yield merged.step("IV.2.B, all sources as the lowest", [comparison], exclude_property=False)
-    yield from _manual_steps(toxics, sources)
+    yield from _manual_steps(toxics, sources, factors)
 
 
-def _manual_steps(toxics: Sequence[AssessedLimit], sources: Sequence[SourceResult]) -> Iterator[Shortcut]:
+def _manual_steps(
+    toxics: Sequence[AssessedLimit], sources: Sequence[SourceResult], factors: Mapping[str, float]
+) -> Iterator[Shortcut]:
     """Georgia's manual estimate (part II.2) for each air toxic's limit, in µg/m³.
 
     Each source adds its g/s, times its factor for a part day, times the highest hour that 1 g/s gives from its height
@@ -74,7 +76,7 @@ def _manual_steps(toxics: Sequence[AssessedLimit], sources: Sequence[SourceResul
     peak_at_height = {height: manual_peak(height) for height in set(heights_m.values())}
     for comparison in toxics:
         rates = comparison.requirement.rates
-        value = period_factor(comparison.period) * sum(
+        value = factors[comparison.period] * sum(
             peak_at_height[heights_m[source]] * rates[source].modeled_g_s * rates[source].day_factor
             for source in comparison.impact.shares
         )
@@ -84,8 +86,8 @@ def _manual_steps(toxics: Sequence[AssessedLimit], sources: Sequence[SourceResul
 class _MergedSources:
     """Estimates that send every emission through the one source with the lowest effective height."""
 
-    def __init__(self, results: Mapping[str, SourceResult]) -> None:
-        self._results = results
+    def __init__(self, results: Mapping[str, SourceResult], factors: Mapping[str, float]) -> None:
+        self._results, self._factors = results, factors
         self._plume_heights_m = {}
         for source, result in results.items():
             if result.plan.cases:
@@ -103,7 +105,7 @@ class _MergedSources:
         lowest = min((source for source, _ in rates), key=lambda source: self._plume_heights_m[source])
         unit_peak = (self._results[lowest].unit_peak or 0.0) if exclude_property else self._peak_anywhere(lowest)
         total_g_s = sum(rate.modeled_g_s * rate.day_factor for _, rate in rates)
-        return _step(method, comparisons, lowest, unit_peak * total_g_s * period_factor(comparisons[0].period))
+        return _step(method, comparisons, lowest, unit_peak * total_g_s * self._factors[comparisons[0].period])
 
     def _peak_anywhere(self, source: str) -> float:
         """A source's highest hour at 1 g/s, in µg/m³, on the property or off it.

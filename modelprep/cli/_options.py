@@ -15,6 +15,13 @@ def single_option(*flags: str, **settings: Any) -> Callable[[Command], Command]:
     return click.option(*flags, multiple=True, callback=_only_value, **settings)
 
 
+def rules_options(command: Command) -> Command:
+    """Add ``--rules`` and ``--limits`` to a command."""
+    rules = single_option("--rules", metavar="NAME", help="A rule set, by a name from `modelprep rules` or its file.")
+    limits = single_option("--limits", metavar="TABLE", help="An agency's list of limits: a file, or a shipped name.")
+    return rules(limits(command))
+
+
 def _only_value(_: click.Context, option: click.Parameter, values: tuple[object, ...]) -> object:
     """The one value that an option was given, or None. Two different values are a usage error."""
     if len(distinct := list(dict.fromkeys(values))) > 1:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from modelprep.cli._options import rules_options
 from modelprep.cli._terminal import json_option, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -22,21 +23,32 @@ if TYPE_CHECKING:
     metavar="N",
     help="Hours a week of emission. More than 40 lowers a 24-hour limit.",
 )
+@rules_options
 @json_option
-def command(substances: tuple[str, ...], hours_per_week: float, as_json: bool) -> None:
-    """Derive a substance's acceptable ambient concentrations.
+def command(
+    substances: tuple[str, ...], hours_per_week: float, rules: str | None, limits: str | None, as_json: bool
+) -> None:
+    """Show a substance's limits in ambient air, derived or from an agency's list.
 
-    SUBSTANCE is a name, a common synonym or a CAS number; put a name with spaces in quotes. The method is Georgia's
-    1998 air toxics guideline. The status is 1 if a substance is known but has no limit.
+    SUBSTANCE is a name, a common synonym or a CAS number; put a name with spaces in quotes. The status is 1 if a
+    substance has no limit.
     """
-    from postproc.limits import acceptable_concentrations
+    from modelprep.facility.limit_lists import open_list
+    from postproc.limits import acceptable_concentrations, criteria_pollutant
+    from postproc.rules import load_rules
+    from postproc.rules.by_name import named_limits
     from postproc.support.errors import InputError, Problem
 
+    rule_set = load_rules(rules)
+    agency_list = open_list(limits, rule_set)
     derivations = []
     problems: list[Problem] = []
     for name in substances:
         try:
-            derivations.append((name, acceptable_concentrations(name, hours_per_week)))
+            found = named_limits(name, rule_set, agency_list, hours_per_week)
+            if criteria_pollutant(name) and not found.limits:
+                found = acceptable_concentrations(name)  # whose note gives the federal standards
+            derivations.append((name, found))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -45,9 +57,13 @@ def command(substances: tuple[str, ...], hours_per_week: float, as_json: bool) -
         print_json([_record(name, derivation, hours_per_week) for name, derivation in derivations])
     else:
         for name, derivation in derivations:
-            _show(name, derivation)
-        say(f"Derived by Georgia's 1998 guideline, for emissions {hours_per_week:g} hours a week (--hours-per-week).")
-        say("Georgia has since published a fixed list of AACs: confirm each limit with the agency.")
+            _show(name, derivation, rule_set.words.limit)
+        if agency_list:
+            say(" ".join((f"The list is {agency_list.citation}.", *agency_list.notes)))
+        if not all(limit.published for _, derivation in derivations for limit in derivation.limits):
+            words = rule_set.words
+            say(f"Derived by {words.derivation}, for emissions {hours_per_week:g} hours a week (--hours-per-week).")
+            say(words.derived_limits)
     if not all(derivation.limits for _, derivation in derivations):
         raise click.exceptions.Exit(1)
 
@@ -69,8 +85,8 @@ def _record(asked: str, derivation: Derivation, hours_per_week: float) -> dict[s
     }
 
 
-def _show(asked: str, derivation: Derivation) -> None:
-    """Print one substance's limits, their working, the notes and the gaps. ``asked`` is what the user typed."""
+def _show(asked: str, derivation: Derivation, term: str) -> None:
+    """Print one substance's limits, their working, notes and gaps. ``term`` is the rules' word for a limit."""
     from postproc.support.wording import figure
 
     substance = derivation.substance
@@ -79,7 +95,7 @@ def _show(asked: str, derivation: Derivation) -> None:
     say(title if asked.casefold() in title.casefold() else f"{asked}: {title}")
     if derivation.limits:
         rows = [(limit.period, figure(limit.limit_ug_m3), limit.basis) for limit in derivation.limits]
-        print_table(("Period", "AAC, µg/m³", "Basis"), rows, numeric=[1])
+        print_table(("Period", f"{term[0].upper()}{term[1:]}, µg/m³", "Basis"), rows, numeric=[1])
         say()
     for limit in derivation.limits:
         for number, step in enumerate(limit.working):

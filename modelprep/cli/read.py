@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from modelprep.cli._options import single_option
+from modelprep.cli._options import rules_options, single_option
 from modelprep.cli._terminal import json_option, print_json, print_table, progress_bar, say, warn
 from postproc.support.errors import InputError
 from postproc.support.wording import figure
@@ -31,7 +31,7 @@ _STATISTICS = {
 }
 _PASSED_AS_THEY_ARE = (
     *("boundary", "public_access", "crs", "receptors", "surface", "periods", "ranks"),
-    *("hours_per_day", "hours_per_week", "group"),
+    *("hours_per_day", "hours_per_week", "group", "rules", "limits"),
 )
 # Each option that has no effect without another, by the names of the command's parameters.
 _NEEDS = {
@@ -41,6 +41,7 @@ _NEEDS = {
     "thresholds": "surface",
     "table": "output",
     **dict.fromkeys(("rate", "hours_per_day", "hours_per_week", "background", "group", "fence_distance"), "pollutant"),
+    **dict.fromkeys(("rules", "limits"), "pollutant"),
 }
 
 
@@ -56,13 +57,14 @@ _NEEDS = {
 @click.option("--period", "periods", metavar="PERIOD", multiple=True, help="Average over this period, such as 24-hr.")
 @click.option("--rank", "ranks", type=click.IntRange(1, 999), metavar="N", multiple=True, help="Find the Nth-highest.")
 @click.option("--threshold", "thresholds", metavar="PERIOD=UG", multiple=True, help="Count averages at or over this.")
-@click.option("--pollutant", metavar="NAME", multiple=True, help="Compare with its AACs or federal standards.")
+@click.option("--pollutant", metavar="NAME", multiple=True, help="Compare with its limits or federal standards.")
 @click.option("--rate", metavar="RATE", multiple=True, help='Scale a unit-rate run: "3 lb/hr", or a number of g/s.')
 @single_option("--hours-per-day", type=float, metavar="N", help="Hours a day of emission.  [default: 24]")
 @single_option("--hours-per-week", type=float, metavar="N", help="Hours a week of emission.  [default: 7 such days]")
 @click.option("--background", metavar="[PERIOD=]UG", multiple=True, help="Add this many µg/m³ before comparing.")
 @single_option("--group", metavar="NAME", help="The source group to compare.  [default: ALL]")
 @single_option("--fence-distance", metavar="LENGTH", help='For SCREEN3, where ambient air starts: "150 ft", or metres.')
+@rules_options
 @single_option("-o", "--output", type=_FILE, metavar="TABLE", help="Export to .csv, .xlsx, .parquet or .geojson.")
 @single_option("--table", metavar="NAME", help="The table to export.  [default: the first; all for .xlsx]")
 @single_option("--draw", type=_FILE, metavar="PICTURE", help="Draw the map or curve to .html, .svg or .png.")
@@ -90,6 +92,7 @@ def command(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
         read = read_files(files, progress=progress, **arguments)
     inputs = [options[name] for name in ("boundary", "receptors", "surface") if options[name]]
     inputs += options["public_access"]
+    inputs += read.rule_files
     if options["draw"]:
         pictures.draw_files(
             read.files,

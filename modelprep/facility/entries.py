@@ -17,7 +17,7 @@ MOST_ENTRIES = {
     "additive": 500,
     "blasting": 2_000,
 }
-SINGLE_TABLES = ("facility", "screen", "criteria", "risk", "meteorology", "receptors", "aermod")
+SINGLE_TABLES = ("facility", "limits", "screen", "criteria", "risk", "meteorology", "receptors", "aermod")
 REPEATED_TABLES = ("source", "emission", "pollutant", "building", "additive", "blasting")
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from modelprep.facility.facts import as_fact
 from modelprep.facility.gis.projection import Projection
+from postproc.rules import RuleSet, federal_rules
 from postproc.support.errors import Problem
 from postproc.support.paths import in_any_case
 from postproc.verdict.ledger import Fact, State
@@ -24,6 +25,8 @@ class Reading:
     facts: list[Fact] = field(default_factory=list)
     """What became of each sheet, column and row that was not simply read."""
     files: list[Path] = field(default_factory=list)
+    rules: RuleSet = field(default_factory=federal_rules)
+    """The facility's own, once ``[facility]`` has been read."""
     whole: bool = True
     """False once a file of sources or emissions could not be read: what it would give is then not missed."""
 

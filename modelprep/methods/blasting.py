@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from modelprep.facility.model.blasting import ABRASIVES, LB_PER_FT3, Blasting
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import LB_PER_HR, PSI, TPY
-from modelprep.methods.working import INDIANA, Derived
+from modelprep.methods.working import Derived
 from postproc.support.wording import figure
 
 _MOST_PROCESS_LB_PER_HR = 60_000
@@ -105,40 +105,46 @@ def potentials(facility: Facility) -> Iterator[Potential]:
 
 def blasting_warnings(facility: Facility) -> Iterator[str]:
     """A sentence for each operation that does not meet its process weight limit, or whose limit cannot be found."""
+    whose = facility.rules.words.blasting_limits
     for operation in facility.blasting:
         limit, pm = process_weight_limit(operation), operation.controlled.pm
         if limit is not None and not meets_process_weight_limit(operation):
             yield (
                 f"{operation.source}: blasting emits {figure(pm / LB_PER_HR)} lb/hr of PM, "
-                f"over Indiana's process weight limit of {figure(limit / LB_PER_HR)} lb/hr."
+                f"over {whose} process weight limit of {figure(limit / LB_PER_HR)} lb/hr."
             )
         elif limit is None and operation.process_weight is not None:
-            yield f"{operation.source}: Indiana's process weight equation ends at 60,000 lb/hr, so no limit is checked."
+            yield f"{operation.source}: {whose} process weight equation ends at 60,000 lb/hr, so no limit is checked."
 
 
 def working(operation: Blasting) -> Iterator[Derived]:
     """Yield the report's steps from a blasting operation's abrasive flow to its lb/hr of dust and metals."""
     yield from _flow_working(operation)
+    cited = operation.rules.documents.blasting
     abrasive, before, after = ABRASIVES[operation.abrasive], operation.uncontrolled, operation.controlled
     wet, control = operation.wet_share or 0, operation.control or 0
     for key, name in (("wet_share", "Wet share of the time"), ("control", "Control efficiency")):
         if getattr(operation, key) is None:
             yield Derived(name, 0, "%", "not stated, so no credit is taken", is_default=True)
     product = f"{abrasive.emission_factor:g} lb a lb of {operation.abrasive} × flow × (1 − {100 * wet:g}/200)"
-    yield _pounds("PM before control", before.pm, f"{product} × {operation.nozzles}, the number of nozzles", "Table 1")
-    yield _pounds("PM10 before control", before.pm10, f"{abrasive.pm10_share:g} × PM", "Table 1")
+    yield _pounds(
+        operation, "PM before control", before.pm, f"{product} × {operation.nozzles}, the number of nozzles", "Table 1"
+    )
+    yield _pounds(operation, "PM10 before control", before.pm10, f"{abrasive.pm10_share:g} × PM", "Table 1")
     if operation.pm25_share is None:
-        yield Derived("PM2.5 share of PM10", 100, "%", "not stated, so all of it", INDIANA, is_default=True)
+        yield Derived("PM2.5 share of PM10", 100, "%", "not stated, so all of it", cited, is_default=True)
     pm10_control = control if operation.pm10_control is None else operation.pm10_control
     method = f"PM × (1 − {control:g})"
     if pm10_control < control:
         method += ", or PM10 if that is more"
-    yield _pounds("PM after control", after.pm, method)
-    yield _pounds("PM10 after control", after.pm10, f"PM10 × (1 − {pm10_control:g})")
+    yield _pounds(operation, "PM after control", after.pm, method)
+    yield _pounds(operation, "PM10 after control", after.pm10, f"PM10 × (1 − {pm10_control:g})")
     share = 1 if operation.pm25_share is None else operation.pm25_share
-    yield _pounds("PM2.5 after control", after.pm25, f"{share:g} × PM10 after control")
+    yield _pounds(operation, "PM2.5 after control", after.pm25, f"{share:g} × PM10 after control")
     for metal in operation.metals:
-        yield _pounds(metal.pollutant, after.pm * metal.fraction, f"{metal.fraction:g} by weight × PM after control")
+        yield _pounds(
+            operation, metal.pollutant, after.pm * metal.fraction, f"{metal.fraction:g} by weight × PM after control"
+        )
 
 
 def _flow_working(operation: Blasting) -> Iterator[Derived]:
@@ -148,9 +154,9 @@ def _flow_working(operation: Blasting) -> Iterator[Derived]:
         return
     if operation.sand_flow is None and operation.pressure:
         method = f"a 5/16-inch nozzle at {figure(operation.pressure / PSI)} psig"
-        yield _pounds("Sand flow", operation.reference_flow, method, "Table 3")
+        yield _pounds(operation, "Sand flow", operation.reference_flow, method, "Table 3")
     if operation.density is None and (listed := ABRASIVES[operation.abrasive].density):
-        place = f"{INDIANA}, Appendix A, Table 2"
+        place = _place(operation.rules.documents.blasting, "Table 2")
         yield Derived(
             "Abrasive density", listed / LB_PER_FT3, "lb/ft³", f"for {operation.abrasive}", place, is_default=True
         )
@@ -158,13 +164,17 @@ def _flow_working(operation: Blasting) -> Iterator[Derived]:
         f"{figure(operation.reference_flow / LB_PER_HR)} lb/hr of sand × {figure(operation.diameter_ratio)}² for the "
         f"diameter × {figure(_SAND_LB_PER_FT3 * operation.density_ratio)}/99 for the density"
     )
-    yield _pounds("Abrasive flow of a nozzle", operation.flow, method)
+    yield _pounds(operation, "Abrasive flow of a nozzle", operation.flow, method)
 
 
-def _pounds(name: str, g_s: float, method: str, table: str = "") -> Derived:
+def _pounds(operation: Blasting, name: str, g_s: float, method: str, table: str = "") -> Derived:
     """One step of the report's arithmetic: the rate ``g_s`` in lb/hr, under ``name``, with its formula ``method``.
 
     It cites Appendix A of Indiana's registration, and the ``table`` there if one is given, like "Table 1".
     """
-    document = f"{INDIANA}, Appendix A, {table}" if table else f"{INDIANA}, Appendix A"
-    return Derived(name, g_s / LB_PER_HR, "lb/hr", method, document)
+    return Derived(name, g_s / LB_PER_HR, "lb/hr", method, _place(operation.rules.documents.blasting, table))
+
+
+def _place(document: str, table: str) -> str:
+    """The citation of a ``document``'s Appendix A and any table in it; empty if the rules cite no document."""
+    return ", ".join(filter(None, (document, "Appendix A", table))) if document else ""

@@ -9,17 +9,15 @@ from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant
 from postproc import limits
 from postproc.limits import Derivation
-from postproc.support.errors import InputError
+from postproc.rules.substance_limits import PROPERTY_LINE, substance_limits
 from postproc.support.wording import figure, nearest
 from postproc.verdict.criteria import Criterion, can_be_significance_level, federal_criteria, toxic_criteria, with_name
 from postproc.verdict.ledger import Fact, not_honoured, replaced
 
-_PUBLISHED = ("limit_15min", "limit_24hr", "limit_annual")
-
 
 @dataclass(frozen=True)
 class PollutantLimits:
-    """``derivation`` is None for a criteria pollutant that has no toxicity values of the user's."""
+    """``derivation`` is None for a criteria pollutant that has neither a listed limit nor values of the user's."""
 
     criteria: Sequence[Criterion]
     derivation: Derivation | None
@@ -32,52 +30,32 @@ def limits_of(pollutant: Pollutant, facility: Facility, hours_per_week: float) -
     A limit that cannot be derived is an `InputError`.
     """
     data, name = pollutant.data, pollutant.name
-    criteria, derivation = [], None
+    criteria = []
     if pollutant.criteria:
         levels, psd_class = data.significant_impact_level, facility.criteria.psd_class
-        criteria += federal_criteria(name, pollutant.criteria, data.background, levels, psd_class)
-    if not pollutant.criteria or data.toxicity.given():
-        derive = _by_georgia if facility.site.rules == "georgia" else _by_south_carolina
-        derivation = derive(pollutant, hours_per_week)
-        criteria += toxic_criteria(name, derivation, data.background)
-    facts = [*_backgrounds(pollutant, criteria), *_significance_levels(pollutant)]
-    if derivation:
-        facts += _toxicity_values(name, derivation)
-    return PollutantLimits(criteria, derivation, facts)
-
-
-def _by_georgia(pollutant: Pollutant, hours_per_week: float) -> Derivation:
-    """A pollutant's limits by Georgia's guideline. An unknown name with no limit gets a note on near spellings."""
-    stated = pollutant.data.toxicity
-    if pollutant.criteria:
-        return limits.derive_limits(None, stated, hours_per_week)
-    derivation = limits.derive_limits(
-        pollutant.substance, stated, hours_per_week, known_as=(pollutant.cas, pollutant.name)
+        criteria += federal_criteria(name, pollutant.criteria, data.background, levels, psd_class, rules=facility.rules)
+    derivation = substance_limits(
+        name,
+        pollutant.cas,
+        rules=facility.rules,
+        agency_list=facility.agency_list,
+        own=data.toxicity,
+        hours_per_week=hours_per_week,
+        spellings=pollutant.spellings,
     )
-    if derivation.limits or pollutant.substance:
-        return derivation
-    names = limits.suggest(pollutant.name)
-    if not names:
-        return derivation
-    guess = "Did you mean " + " or ".join(f'"{name}"' for name in names) + "?"
-    return replace(derivation, notes=(guess, *derivation.notes))
-
-
-def _by_south_carolina(pollutant: Pollutant, hours_per_week: float) -> Derivation:
-    """A pollutant's limits in South Carolina: the user's published ones, and any that its toxicity values give."""
-    stated = pollutant.data.toxicity
-    if stated.limit_24hr is None and not pollutant.criteria:
-        note = "South Carolina's 24-hour limit is not built in: give it as limit_24hr under [[pollutant]]."
-        return Derivation((), (note,))
-    try:
-        derived = limits.derive_limits(None, stated, hours_per_week)
-    except InputError as error:  # a value in ppm, with no molecular weight
-        published = limits.Toxicity(**{key: getattr(stated, key) for key in _PUBLISHED})
-        return Derivation(limits.derive_limits(None, published).limits, gaps=(f"{pollutant.name}: {error}",))
-    if all(limit.published for limit in derived.limits):
-        return replace(derived, notes=())
-    note = "South Carolina sets a 24-hour limit. The stated toxicity values give the others, by Georgia's method."
-    return replace(derived, notes=(note,))
+    for criterion in toxic_criteria(name, derivation, data.background, facility.rules):
+        # A criteria pollutant's background is for its federal standards, and a property line's is for the site alone.
+        site_alone = pollutant.criteria and criterion.basis.startswith(PROPERTY_LINE)
+        criteria.append(replace(criterion, background=0.0, least_background=0.0) if site_alone else criterion)
+    facts = [*_backgrounds(pollutant, criteria), *_significance_levels(pollutant), *_toxicity_values(name, derivation)]
+    if pollutant.criteria and not derivation.limits:  # no air-toxics limit carries the list's gaps
+        facts += (not_honoured("limits.table", with_name(name, gap), "", pollutants=[name]) for gap in derivation.gaps)
+    if data.limit_30min and any(e.period == "15-min" and e.pollutant == name for e in facility.emissions):
+        reason = f"{name} has a 15-minute rate, and its 30-minute limit is judged at the hourly one."
+        cure = "Give the figure as limit_15min, which is stricter."
+        facts.append(not_honoured("pollutant.limit_30min", reason, cure, pollutants=[name]))
+    is_bare = pollutant.criteria and not (derivation.limits or data.toxicity.given())
+    return PollutantLimits(criteria, None if is_bare else derivation, facts)
 
 
 def _toxicity_values(name: str, derivation: Derivation) -> Iterator[Fact]:

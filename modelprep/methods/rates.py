@@ -16,8 +16,7 @@ from modelprep.facility.model.fields import Rate
 from modelprep.facility.model.sources import Source
 from modelprep.facility.model.timing import DAYS_IN_MONTH
 from modelprep.facility.model.units import DAY, HOUR, LB_PER_HR, POUND, YEAR
-from modelprep.methods.working import GEORGIA, Derived
-from postproc.limits import part_day_factor
+from modelprep.methods.working import Derived
 from postproc.support.wording import figure
 
 PartDay = Literal["concentration", "rate", "none"]
@@ -44,6 +43,8 @@ class Schedule(NamedTuple):
     """The monthly factors' mean over that share, where some are above 1."""
     has_factors_applied: bool = False
     """Whether the model applies the monthly factors itself, so that a year's rate must give their credit back."""
+    part_day_exponent: float = 0.8
+    """Where a part day lowers a concentration, it does so by (hours a day ÷ 24) to this power."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,15 +114,16 @@ def schedule(source: Source) -> Schedule:
     season, season_load = _season(source.monthly_factors)
     year = min(year, _YEAR_HOURS, season * week * 365 / 7 if season < 1 else math.inf)
     stated = {"day": source.hours_per_day, "week": source.hours_per_week, "year": source.hours_per_year}
-    working = []
+    working, cited = [], source.rules.documents.hours
     for (span, stated_hours), hours in zip(stated.items(), (day, week, year), strict=True):
         if stated_hours is None:
             method = "not stated, so the most that are possible"
-            working.append(Derived(f"Hours per {span}", hours, "hr", method, f"{GEORGIA}, I.5", is_default=True))
+            working.append(Derived(f"Hours per {span}", hours, "hr", method, cited, is_default=True))
         elif runs_beyond_stated_day(source):
             method = f"raised from {stated_hours:g}, because the hour-of-day factors emit in {day:g} hours of each day"
             working.append(Derived(f"Hours per {span}", hours, "hr", method))
-    return Schedule(day, week, year, tuple(working), full_rate_hours / day, season, season_load)
+    load, exponent = full_rate_hours / day, source.rules.part_day.exponent
+    return Schedule(day, week, year, tuple(working), load, season, season_load, part_day_exponent=exponent)
 
 
 def _season(monthly_factors: Sequence[float] | None) -> tuple[float, float]:
@@ -316,7 +318,7 @@ def _from_hourly(
         if part_day == "rate":
             return PeriodRate(daily_mean_rate(g_s, hours.day), 1.0, f"{method} × {hours.day:g}/24 hr")
         if part_day == "concentration":
-            return PeriodRate(g_s, part_day_factor(hours.day), method)
+            return PeriodRate(g_s, (hours.day / 24) ** hours.part_day_exponent, method)
     return PeriodRate(g_s, 1.0, method)
 
 

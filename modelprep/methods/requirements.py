@@ -27,6 +27,7 @@ from modelprep.methods.source_rates import (
 )
 from modelprep.methods.timing import hourly_file_facts, takes_yearly_mean
 from postproc.limits import Derivation, criteria_pollutant
+from postproc.rules import RuleSet
 from postproc.support.errors import InputError, Problem
 from postproc.verdict.criteria import Criterion
 from postproc.verdict.ledger import Fact, withholding
@@ -131,7 +132,7 @@ def find_requirements(facility: Facility) -> Requirements:
                 bare = _with_ambient_air(
                     Requirement(**vars(criterion), pollutant=pollutant, batch_group=group), facility
                 )
-                rated, replacements = _with_rates(bare, by_source, pm25_by_source, operations, facility.site.rules)
+                rated, replacements = _with_rates(bare, by_source, pm25_by_source, operations, facility.rules)
                 items.append(replace(rated, gaps=(*criterion.gaps, *gaps)))
                 rate_facts += replacements
     if problems:
@@ -174,7 +175,7 @@ def _with_rates(
     by_source: EmissionsBySource,
     pm25_by_source: EmissionsBySource,
     operations: Mapping[str, SourceOperation],
-    rules: str,
+    rules: RuleSet,
 ) -> tuple[Requirement, list[Fact]]:
     """The requirement with every source's rates, and a fact for each stated rate that a higher one replaces.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from modelprep.facility.model.sources import Shroud, Source
 from modelprep.facility.model.units import FOOT
-from modelprep.methods.working import TEXAS_SHROUDS, Derived
+from modelprep.methods.working import Derived
 from postproc.support.wording import figure
 
 LEAST_SHADE = 0.85  # the memo's condition 1
@@ -50,22 +50,26 @@ def shroud_factor(source: Source) -> ShroudFactor:
     """The factor on a source's modeled rate, with its working: 1 unless it is a shroud that meets every condition."""
     if not isinstance(source, Shroud):
         return ShroudFactor(1.0, (), ())
+    cited = source.rules.documents.shrouds
     top_m, sides = source.height, len(source.side_heights)
     height_ratio = round(source.work_height / top_m, _DIGITS) if top_m else math.inf
     clearance_m = round(top_m - source.work_height, _DIGITS)
-    working = [Derived("Release height", top_m, "m", "top of the shortest side", TEXAS_SHROUDS)]
-    if unmet := _unmet_conditions(source, height_ratio, clearance_m):
-        working.append(Derived("Shroud factor", 1.0, "", f"no credit: {'; '.join(unmet)}", TEXAS_SHROUDS))
+    working = [Derived("Release height", top_m, "m", "top of the shortest side", cited)]
+    unmet = _unmet_conditions(source, height_ratio, clearance_m)
+    if not source.rules.outlets.shroud_factors:
+        unmet = ("the rules give none",)
+    if unmet:
+        working.append(Derived("Shroud factor", 1.0, "", f"no credit: {'; '.join(unmet)}", cited))
         return ShroudFactor(1.0, unmet, tuple(working))
     factor = adjustment_factor(height_ratio, sides)
     method = f"{sides} sides, work at {height_ratio:.2f} of the shortest side"
     method += f" and {figure(clearance_m, 3)} m below its top"
     if clearance_m < 1:
         method += " (under the memo's 1 m, but not under the 3 ft of its Example B)"
-    working.append(Derived("Shroud factor", factor, "", f"{method}; for the modeled rate only", TEXAS_SHROUDS))
+    working.append(Derived("Shroud factor", factor, "", f"{method}; for the modeled rate only", cited))
     if assumed := _assumed_conditions(source):
         method = "a condition of the memo that the facility file does not state"
-        working.append(Derived("Shroud sides", ", ".join(assumed), "", method, TEXAS_SHROUDS, is_default=True))
+        working.append(Derived("Shroud sides", ", ".join(assumed), "", method, cited, is_default=True))
     return ShroudFactor(factor, (), tuple(working))
 
 

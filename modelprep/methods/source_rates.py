@@ -12,6 +12,7 @@ from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.methods import rates
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.timing import takes_yearly_mean
+from postproc.rules import RuleSet
 from postproc.verdict.criteria import Criterion
 from postproc.verdict.ledger import Fact, replaced
 
@@ -58,14 +59,9 @@ def operation_of(source: Source) -> SourceOperation:
     return SourceOperation(rates.schedule(source), shroud, daily_sum, highest_month, source.intermittent)
 
 
-def part_day_credit(rules: str, criterion: Criterion) -> rates.PartDay:
-    """What running under 24 hours a day lowers for a limit: the "rate", the "concentration" or "none".
-
-    South Carolina's ``rules`` lower the rate. Georgia's lower the concentration, and only for an air toxic's limit.
-    """
-    if rules != "georgia":
-        return "rate"
-    return "concentration" if criterion.kind == "aac" else "none"
+def part_day_credit(rules: RuleSet, criterion: Criterion) -> rates.PartDay:
+    """What running under 24 hours a day lowers for a limit under the rules: "rate", "concentration" or "none"."""
+    return rules.part_day.air_toxics if criterion.kind == "aac" else rules.part_day.standards
 
 
 def source_rate(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from modelprep.facility.model.sources import Flare, Fugitive, Stack
-from modelprep.methods.working import AERMOD, GEORGIA, SCREEN3, SOUTH_CAROLINA, TEXAS_PSEUDO_POINTS, Derived
+from modelprep.methods.working import AERMOD, SCREEN3, Derived
 from postproc.support.wording import figure
 
 AMBIENT_K = 293.0  # Georgia's guideline, II.1.A(iv)
@@ -87,12 +87,12 @@ def flare_diameter(heat_cal_s: float, heat_loss: float = FLARE_HEAT_LOSS, flux_r
 def stack_exit(source: Stack | Fugitive) -> Exit:
     """A stack's or a fugitive's height, diameter, velocity and temperature as AERMOD takes them, in m, m/s and K.
 
-    A capped or horizontal outlet keeps its real velocity, and is marked as such. A tilted one keeps the upward part,
-    and a downward one gets 0.001 m/s.
+    A capped or horizontal outlet keeps its real velocity and is marked as such, unless the rules give it no rise. A
+    tilted one keeps the upward part, and a downward one gets the rules' velocity for no rise, usually 0.001 m/s.
     """
     if isinstance(source, Fugitive):
         return _pseudo_point_exit(source)
-    working = []
+    working, defaults = [], source.rules.outlets
     area = source.outlet_area
     diameter = source.diameter or equivalent_diameter(area)
     if source.opening:
@@ -105,8 +105,11 @@ def stack_exit(source: Stack | Fugitive) -> Exit:
         working.append(Derived("Exit velocity", velocity, "m/s", method))
     outlet: Literal["open", "capped", "horizontal"] = "open"
     if source.orientation > _HORIZONTAL_DEGREES:
-        velocity = NO_RISE_M_S
+        velocity = defaults.no_rise_m_s
         working.append(Derived("Exit velocity", velocity, "m/s", "a downward outlet gives no upward momentum"))
+    elif defaults.capped_or_horizontal == "no rise" and (source.rain_cap or source.orientation == _HORIZONTAL_DEGREES):
+        velocity, method = defaults.no_rise_m_s, "the rules give a capped or horizontal outlet no upward momentum"
+        working.append(Derived("Exit velocity", velocity, "m/s", method, source.rules.documents.outlets))
     elif source.orientation == _HORIZONTAL_DEGREES:
         outlet = "horizontal"
     elif source.rain_cap:
@@ -119,12 +122,15 @@ def stack_exit(source: Stack | Fugitive) -> Exit:
 
 
 def _pseudo_point_exit(source: Fugitive) -> Exit:
-    """A fugitive release as Texas's pseudo-point: a stack 1 mm wide, at 1 mm/s and the ambient temperature."""
+    """A fugitive release as a pseudo-point: a stack at the ambient temperature, usually 1 mm wide and at 1 mm/s."""
+    defaults, cited = source.rules.outlets, source.rules.documents.fugitives
+    diameter, velocity = defaults.fugitive_diameter_m, defaults.no_rise_m_s
+    method = "pseudo-point, free of stack-tip downwash" if diameter == PSEUDO_DIAMETER_M else "the rules' pseudo-point"
     working = (
-        Derived("Diameter", PSEUDO_DIAMETER_M, "m", "pseudo-point, free of stack-tip downwash", TEXAS_PSEUDO_POINTS),
-        Derived("Exit velocity", NO_RISE_M_S, "m/s", "pseudo-point at ambient temperature", TEXAS_PSEUDO_POINTS),
+        Derived("Diameter", diameter, "m", method, cited),
+        Derived("Exit velocity", velocity, "m/s", "pseudo-point at ambient temperature", cited),
     )
-    return Exit(source.height, PSEUDO_DIAMETER_M, NO_RISE_M_S, None, "open", working)
+    return Exit(source.height, diameter, velocity, None, "open", working)
 
 
 def screening_exit(source: Stack | Fugitive) -> Exit:
@@ -135,37 +141,45 @@ def screening_exit(source: Stack | Fugitive) -> Exit:
     release = stack_exit(source)
     if release.outlet != "open":
         method = f"a {release.outlet} outlet gives no upward momentum; AERMOD takes this velocity for it"
-        step = Derived("Screening velocity", NO_RISE_M_S, "m/s", method, AERMOD)
-        release = replace(release, velocity=NO_RISE_M_S, working=(*release.working, step))
+        velocity = source.rules.outlets.no_rise_m_s
+        step = Derived("Screening velocity", velocity, "m/s", method, AERMOD)
+        release = replace(release, velocity=velocity, working=(*release.working, step))
     if release.temperature is None:
-        step = Derived("Screening temperature", AMBIENT_K, "K", "equal to the ambient air", f"{GEORGIA}, II.1.A")
+        step = Derived(
+            "Screening temperature", AMBIENT_K, "K", "equal to the ambient air", source.rules.documents.screening
+        )
         release = replace(release, temperature=AMBIENT_K, working=(*release.working, step))
     return release
 
 
 def is_usual_flare(source: Flare) -> bool:
-    """Whether a flare states nothing but the values that SCREEN3 builds in, to the rounding of the state's form."""
-    pairs = ((source.heat_loss, FLARE_HEAT_LOSS), (source.velocity, FLARE_M_S), (source.temperature, FLARE_K))
-    return all(stated is None or math.isclose(stated, usual, rel_tol=0.002) for stated, usual in pairs)
+    """Whether a flare has, or takes from the rules, the values that SCREEN3 builds in, to the form's rounding."""
+    defaults = source.rules.outlets
+    values = (
+        (source.heat_loss, defaults.flare_heat_loss, FLARE_HEAT_LOSS),
+        (source.velocity, defaults.flare_velocity_m_s, FLARE_M_S),
+        (source.temperature, defaults.flare_temperature_k, FLARE_K),
+    )
+    return all(math.isclose(ruled if own is None else own, usual, rel_tol=0.002) for own, ruled, usual in values)
 
 
 def flare_exit(source: Flare) -> Exit:
     """A flare as an equivalent stack, in m, m/s and K: as high as the top of its flame, and with its buoyancy flux.
 
-    The diameter is chosen to give that flux. What is not stated is taken as 1273 K, 20 m/s and a heat loss of 0.55.
+    The diameter is chosen to give that flux. What is not stated is taken from the rules.
     """
-    working = []
+    working, defaults, cited = [], source.rules.outlets, source.rules.documents.outlets
 
     def stated_or_default(name: str, stated: float | None, default: float, unit: str) -> float:
         """The stated value, or else the default, which is then noted in the working."""
         if stated is not None:
             return stated
-        working.append(Derived(name, default, unit, "the form's value where unknown", SOUTH_CAROLINA, is_default=True))
+        working.append(Derived(name, default, unit, "the rules' value where unknown", cited, is_default=True))
         return default
 
-    temperature = stated_or_default("Flare temperature", source.temperature, FLARE_K, "K")
-    velocity = stated_or_default("Flare velocity", source.velocity, FLARE_M_S, "m/s")
-    heat_loss = stated_or_default("Heat loss fraction", source.heat_loss, FLARE_HEAT_LOSS, "")
+    temperature = stated_or_default("Flare temperature", source.temperature, defaults.flare_temperature_k, "K")
+    velocity = stated_or_default("Flare velocity", source.velocity, defaults.flare_velocity_m_s, "m/s")
+    heat_loss = stated_or_default("Heat loss fraction", source.heat_loss, defaults.flare_heat_loss, "")
     heat_cal_s = source.heat_release
 
     height = source.height + flame_height(heat_cal_s)

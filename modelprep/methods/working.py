@@ -4,11 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-GEORGIA = "Georgia EPD, Guideline for Ambient Impact Assessment of Toxic Air Pollutant Emissions (1998)"
-SOUTH_CAROLINA = "South Carolina Bureau of Air Quality, Emission Point Data Instructions (2023)"
-TEXAS_PSEUDO_POINTS = "Texas NRCC, Modeling Fugitive Emissions as Pseudo-Point Sources (1997)"
-TEXAS_SHROUDS = "Texas CEQ, Outdoor Blasting and Coating Adjustment Factor for Shrouds (2006)"
-INDIANA = "Indiana DEM, Registration No. 097-25267-00626 and Technical Support Document (2009)"
 SCREEN3 = "EPA, SCREEN3 model (version 13043)"
 AERMOD = "EPA, AERMOD model (version 24142)"
 BPIPPRM = "EPA, BPIPPRM program (version 04274)"

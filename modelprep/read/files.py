@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,6 +36,8 @@ class FilesRead:
     """What all the files show together; None with no pollutant."""
     warnings: tuple[str, ...]
     """Sentences on the files together. Each file has its own in ``notes``."""
+    rule_files: tuple[Path, ...] = ()
+    """The user's rule file and list of limits, if they were read."""
 
 
 def read_files(
@@ -56,6 +59,8 @@ def read_files(
     default_background: float | None = None,
     group: str | None = None,
     fence_distance_m: float | None = None,
+    rules: AnyPath | None = None,
+    limits: AnyPath | None = None,
     progress: Progress | None = None,
 ) -> FilesRead:
     """Read model files of any kind, and compare them with the limits of any ``pollutants``.
@@ -69,6 +74,7 @@ def read_files(
     - ``rates_g_s`` scale a run at 1 g/s: one for all the pollutants, or one for each in their order.
     - ``background`` is in µg/m³ by period, and ``default_background`` serves the other periods.
     - ``hours_per_day``, ``hours_per_week``, ``group`` and ``fence_distance_m`` are those of `postproc.compare`.
+    - ``rules`` is a rule set and ``limits`` an agency's list, each by a shipped name or a path.
 
     ``progress(done, total)`` is called as each file is gone through. One `InputError` names every unreadable file.
     """
@@ -78,31 +84,41 @@ def read_files(
     _refuse_without("pollutants", names, rates_g_s=rates_g_s, group=group, fence_distance_m=fence_distance_m)
     _refuse_without("pollutants", names, hours_per_day=hours_per_day, hours_per_week=hours_per_week)
     _refuse_without("pollutants", names, background=background, default_background=default_background)
+    _refuse_without("pollutants", names, rules=rules, limits=limits)
     periods = [averaging_period(period, "--period") for period in periods]
     thresholds = levels_by_period((thresholds or {}).items(), "--threshold")
     background = levels_by_period((background or {}).items(), "--background")
     if names:  # the limits take a while to load, and a misspelt name is refused before a long read
+        from modelprep.facility.limit_lists import open_list
         from modelprep.read import questions
         from postproc.comparing.question import Question
+        from postproc.rules import load_rules
 
-        rates = questions.rates_by_substance(names, rates_g_s)
+        rule_set = load_rules(rules)
+        agency_list = open_list(limits, rule_set)
+        rates = questions.rates_by_substance(names, rates_g_s, rule_set, agency_list)
 
     receptor_file = postproc.read(receptors) if receptors else None
     files = _read_each([paths] if isinstance(paths, str | PathLike) else paths, receptor_file, progress)
     if surface:
-        files = _averaged(files, surface, periods, ranks, thresholds, names, progress)
+        of_limits = questions.listed_periods(names, agency_list, rule_set) if names else []
+        files = _averaged(files, surface, periods, ranks, thresholds, names, of_limits, progress)
     if boundary:
         files = _in_ambient_air(files, boundary, public_access, crs)
     if not names:
         return FilesRead(tuple(files), (None,) * len(files), None, _unit_warnings(files))
 
     facts = [*_boundary_facts(boundary, public_access, crs), *_averaging_facts(surface, periods, ranks, thresholds)]
+    if rules:
+        facts.append(used("--rules", f"The limits and factors are those of {rule_set.name}."))
     if receptor_file:
         facts.append(_receptor_file_fact(receptor_file, files))
     common = Question("", None, group, fence_distance_m, hours_per_day, hours_per_week, facts=tuple(facts))
-    backgrounds = questions.backgrounds_by_pollutant(list(rates), background, default_background)
+    common = replace(common, rules=rule_set, agency_list=agency_list)
+    backgrounds = questions.backgrounds_by_pollutant(common, list(rates), background, default_background)
     asked = questions.for_each_pollutant(common, rates, backgrounds, boundary, files[0].site)
-    return _judged(files, asked, group)
+    rule_files = tuple(filter(None, (rule_set.file, agency_list and agency_list.file)))
+    return replace(_judged(files, asked, group), rule_files=rule_files)
 
 
 def averaging_period(text: str, flag: str) -> str:
@@ -164,12 +180,14 @@ def _averaged(
     ranks: Sequence[int],
     thresholds: Mapping[str, float],
     pollutants: Sequence[str],
+    listed_periods: Sequence[str],
     progress: Progress | None,
 ) -> list[ModelFile]:
     """The files, with each hourly POSTFILE averaged over the periods, and over those of the pollutants' limits.
 
     ``surface`` is the AERMET file that tells the calm and missing hours. ``ranks`` are the highs to keep, such as 2 for
-    the second highest. ``thresholds`` are the µg/m³, by period, at which averages are counted.
+    the second highest. ``thresholds`` are the µg/m³, by period, at which averages are counted. ``listed_periods``
+    are those of an agency's list, whose highest values are needed too.
     """
     from postproc.averages.hourly import USUAL_PERIODS, is_hourly
 
@@ -178,6 +196,7 @@ def _averaged(
     for period in periods or USUAL_PERIODS:
         period_ranks = ranks if ranks and period not in _MEANS else (1,)
         averages += [postproc.Average(period, rank) for rank in period_ranks]
+    averages = list(dict.fromkeys((*averages, *map(postproc.Average, listed_periods))))
     hourly = [file for file in files if is_hourly(file)] or files[:1]  # with none, `average` says why it cannot
     averaged = {
         file: postproc.average(file, weather, averages, pollutant=pollutants, thresholds=thresholds, progress=progress)

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
+from os import PathLike
 from typing import Any, Literal, NamedTuple
 
 from postproc.comparing.evidence import Evidence, FoundValue
 from postproc.comparing.gathering import gather
 from postproc.comparing.question import Question
-from postproc.limits import acceptable_concentrations, criteria_pollutant, part_day_factor
+from postproc.limits import criteria_pollutant
+from postproc.readers.aermet import SurfaceFile
 from postproc.readers.base import ModelFile
+from postproc.rules import AgencyList, RuleSet, default_rules, load_rules
+from postproc.rules.by_name import named_limits, own_list, provenance
 from postproc.support.errors import InputError
 from postproc.support.wording import figure
 from postproc.verdict.coverage import Shortfall
@@ -47,10 +51,12 @@ class Verdict:
     notes: tuple[str, ...] = ()
     ledger: tuple[Fact, ...] = ()
     """What became of each file and flag."""
+    rules: RuleSet = field(default_factory=default_rules, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         """The keys that ``modelprep read --json`` prints for a verdict."""
-        return asdict(self) | {"ledger": [fact.to_json() for fact in self.ledger]}
+        keys = {name: value for name, value in asdict(self).items() if name != "rules"}
+        return keys | {"ledger": [fact.to_json() for fact in self.ledger]}
 
 
 @dataclass
@@ -90,15 +96,19 @@ def compare(
     background: Mapping[str, float] | None = None,
     group: str | None = None,
     fence_distance_m: float | None = None,
+    rules: str | PathLike[str] | RuleSet | None = None,
+    limits: AgencyList | None = None,
 ) -> Verdict:
-    """Compare the files' maxima with a pollutant's AACs or, for a criteria pollutant, the federal standards.
+    """Compare the files' maxima with a pollutant's limits or, for a criteria pollutant, the federal standards.
 
     Several AERMOD files are taken as outputs of one run, and several SCREEN3 runs as sources whose peaks add up.
     ``rate_g_s`` scales a run at unit rate. ``background`` is in µg/m³ by period. ``group`` picks a source group other
     than ALL. ``fence_distance_m`` drops SCREEN3's distances on the property; for AERMOD, call `ambient_only` first.
+    ``rules`` is a rule set's name or file, and ``limits`` an agency's list.
     """
     backgrounds = dict(background or {})
     question = Question(pollutant, rate_g_s, group, fence_distance_m, hours_per_day, hours_per_week, backgrounds)
+    question = replace(question, rules=(rules := load_rules(rules)), agency_list=limits or own_list(rules))
     return answer([files] if isinstance(files, ModelFile) else files, [question])
 
 
@@ -122,6 +132,7 @@ def answer(files: Sequence[ModelFile], questions: Sequence[Question]) -> Verdict
         reasons=tuple(dict.fromkeys(reasons)),
         notes=tuple(dict.fromkeys(note for pollutant in answers for note in pollutant.notes)),
         ledger=as_ledger(fact for pollutant in answers for fact in pollutant.facts),
+        rules=questions[0].rules,
     )
 
 
@@ -152,15 +163,25 @@ def _answer(files: Sequence[ModelFile], question: Question) -> _Answer:
     name, criteria = limits.name, limits.criteria
     _check_background(question.background, criteria)
     has_daily_aac = any(criterion.kind == "aac" and criterion.period == "24-hr" for criterion in criteria)
-    is_part_day = has_daily_aac and hours_per_day < 24
-    evidence = gather(files, question, part_day=is_part_day)
+    rules = question.rules
+    day_factor = rules.part_day_factor(hours_per_day) if has_daily_aac else 1.0
+    evidence = gather(files, question, part_day=day_factor < 1)
+    for ruled in filter(None, (evidence, evidence.chosen_group)):
+        ruled.rules = rules
+    years = rules.weather.required(
+        on_site=any(isinstance(f, SurfaceFile) and f.onsite_station.strip("0 ") for f in files)
+    )
+    if evidence.weather:
+        evidence.weather = replace(evidence.weather, required_years=years)
+    elif evidence.tier == "refined" and evidence.years < years:
+        evidence.doubts.append(f"The files do not show the {years} years of weather that the rules need.")
 
     facts = [*question.facts, *evidence.facts, *_of_flags(question, name, has_daily_aac=has_daily_aac)]
     values = {}
     for criterion in criteria:
         value = evidence.find(criterion.period, criterion.statistic(evidence.years))
-        if is_part_day and criterion.period == "24-hr":
-            value = value.times(part_day_factor(hours_per_day), f"for {hours_per_day:g} hours a day")
+        if day_factor < 1 and criterion.period == "24-hr" and criterion.kind == "aac":
+            value = value.times(day_factor, f"for {hours_per_day:g} hours a day")
         values[criterion] = value
         if criterion.kind != "sil":
             facts += evidence.ground_facts(value, question.ground)
@@ -182,23 +203,27 @@ def _answer(files: Sequence[ModelFile], question: Question) -> _Answer:
 def _limits(question: Question, hours_per_day: float, hours_per_week: float) -> _Limits:
     """Return the limits in µg/m³ for the question's pollutant, with its name, its CAS number and notes.
 
-    An air toxic gets Georgia's acceptable ambient concentrations (AACs), whose 24-hour one depends on
-    ``hours_per_week`` of emission. A criteria pollutant gets its federal standards, and the significant impact level of
-    each period that has a stated background; ``hours_per_day`` below 24 only adds a note that it earns no credit.
+    An air toxic gets those of the question's list or rules. A derived 24-hour one depends on ``hours_per_week`` of
+    emission. A criteria pollutant gets its federal standards, the significant impact level of each period that has a
+    stated background, and whatever the list gives it; ``hours_per_day`` below 24 earns it no credit.
     """
-    derivation = acceptable_concentrations(question.pollutant, hours_per_week)
+    rules, agency_list = question.rules, question.agency_list
+    derivation = named_limits(question.pollutant, rules, agency_list, hours_per_week)
     substance = derivation.substance
-    assert substance is not None  # an unknown name has been refused
+    assert substance is not None
+    notes = [*derivation.notes, *provenance(derivation, rules, agency_list, hours_per_week)]
     if symbol := criteria_pollutant(question.pollutant):
-        federal = federal_criteria(symbol, symbol, question.background)
+        federal = federal_criteria(symbol, symbol, question.background, rules=rules)
+        federal = [replace(criterion, gaps=derivation.gaps) for criterion in federal]
         standards = [criterion for criterion in federal if criterion.kind == "naaqs"]
         with_background = {standard.period for standard in standards if standard.background is not None}
         levels = [criterion for criterion in federal if criterion.kind == "sil" and criterion.period in with_background]
-        notes = ["The hours of emission do not lower a result for a federal standard."] if hours_per_day < 24 else []
-        return _Limits(symbol, substance.cas, "", standards + levels, notes)
-    criteria = toxic_criteria(substance.name, derivation, question.background)
-    note = f"The limits are derived by Georgia's 1998 guideline for {hours_per_week:g} hours a week; confirm them."
-    return _Limits(substance.name, substance.cas, substance.family, criteria, [*derivation.notes, note])
+        listed = toxic_criteria(symbol, derivation, question.background, rules)
+        if hours_per_day < 24:
+            notes.append("The hours of emission do not lower a result for a federal standard.")
+        return _Limits(symbol, substance.cas, "", standards + levels + listed, notes)
+    criteria = toxic_criteria(substance.name, derivation, question.background, rules)
+    return _Limits(substance.name, substance.cas, substance.family, criteria, notes)
 
 
 def _lacking_backgrounds(criteria: Sequence[Criterion]) -> list[str]:
@@ -249,13 +274,15 @@ def _of_flags(question: Question, name: str, *, has_daily_aac: bool) -> Iterator
     The hours of emission are used only if it has an air toxic's 24-hour limit, which ``has_daily_aac`` says.
     """
     yield used("--pollutant", "The files are compared with its limits.", pollutants=[name])
+    if question.agency_list:
+        yield used("--limits", f"What is on {question.agency_list.citation} takes its limits from there.")
     if question.rate_g_s:
         yield used("--rate", f"The results are scaled to {figure(question.rate_g_s)} g/s.", pollutants=[name])
     for period, level in question.background.items():
         yield used("--background", f"{level:g} µg/m³ is added to the {period} value.", pollutants=[name])
     schedule = {
-        "--hours-per-day": (question.hours_per_day, "The hours a day set the factor on the 24-hour value."),
-        "--hours-per-week": (question.hours_per_week, "The hours a week go into the 24-hour limit."),
+        "--hours-per-day": (question.hours_per_day, "The hours a day set any factor on the 24-hour value."),
+        "--hours-per-week": (question.hours_per_week, "The hours a week go into a derived 24-hour limit."),
     }
     for flag, (hours, how) in schedule.items():
         if hours is not None and has_daily_aac:

@@ -13,8 +13,8 @@ from postproc.comparing.receptor_cover import ReceptorCover
 from postproc.comparing.run_inputs import RunInputs
 from postproc.comparing.screened import ScreenedRun
 from postproc.comparing.statistic_fit import Fit, fit, statistic_name
-from postproc.limits import GEORGIA_FACTORS
 from postproc.readers.base import Maximum, ModelFile
+from postproc.rules import RuleSet, default_rules
 from postproc.support.wording import figure
 from postproc.verdict.coverage import YEAR_HOURS, Coverage, WeatherHours
 from postproc.verdict.judging import Modeled
@@ -94,6 +94,8 @@ class Evidence:
     chosen_group: Evidence | None = None
     """The group that the user chose, where ``maxima`` are of every source in its place."""
     sources_left_out: dict[str, str] = field(default_factory=dict)
+    rules: RuleSet = field(default_factory=default_rules)
+    """They have the factors from an hour to other periods."""
 
     @property
     def years(self) -> int:
@@ -104,14 +106,14 @@ class Evidence:
         """The value in µg/m³ to set against a limit for ``period``, whose statistic is ``wanted``.
 
         ``wanted`` is a period, rank and form, such as the second-highest day. Screening runs give the sum of their
-        peaks. A refined run gives its best-fitting maximum, × 1.32 for 15 minutes and × the rate if one was given. The
+        peaks. A refined run gives its best-fitting maximum, × the rules' factor for 15 minutes and × any rate. The
         result also says why, and by how much, the true value may differ.
         """
         if self.runs:
             return self._screened(period)
         value = self._refined(wanted)
         if period == "15-min":
-            value = value.times(GEORGIA_FACTORS[period], "for 15 minutes")
+            value = value.times(self.rules.factors[period], "for 15 minutes")
         if self.rate_doubt and value.value:
             already_times = value.at_most_times if value.may_be_higher else 1
             value = replace(
@@ -148,10 +150,10 @@ class Evidence:
 
     def _screened(self, period: str) -> FoundValue:
         """The sum of the screening runs' peaks for a period, as if they all fell at one place."""
-        total = sum(run.over(period) for run in self.runs)
+        total = sum(run.over(period, self.rules) for run in self.runs)
         if not math.isfinite(total):
             return FoundValue(None, "A value was too large for its field.")
-        working = " + ".join(run.working(period) for run in self.runs)
+        working = " + ".join(run.working(period, self.rules) for run in self.runs)
         doubt = "A run may have missed its peak." if any(run.doubts for run in self.runs) else ""
         return FoundValue(total, working, may_be_higher=doubt)
 

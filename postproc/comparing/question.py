@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from postproc.rules import AgencyList, RuleSet, default_rules
 from postproc.verdict.ledger import Fact
 from postproc.verdict.places import FenceDistance, SensitivePlace
 
@@ -33,3 +34,5 @@ class Question:
     ground: StatedGround = field(default_factory=StatedGround)
     facts: tuple[Fact, ...] = ()
     """What became of the flags that the caller dealt with itself."""
+    rules: RuleSet = field(default_factory=default_rules)
+    agency_list: AgencyList | None = None

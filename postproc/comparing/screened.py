@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from postproc.readers.screen3 import DistanceTable, Screen3Run
+from postproc.rules import RuleSet
 from postproc.support.wording import figure
 from postproc.verdict.screening import ScreenPeaks, complex_terrain_hour
 
@@ -32,13 +33,13 @@ class ScreenedRun:
     """The rate asked for, over the rate that was run."""
     doubts: tuple[str, ...]
 
-    def over(self, period: str) -> float:
+    def over(self, period: str, rules: RuleSet) -> float:
         """The highest µg/m³ for an averaging period: the peak × the period's factor × (rate asked for ÷ rate run)."""
-        return self.peaks.over(period) * self.scale
+        return self.peaks.over(period, rules) * self.scale
 
-    def working(self, period: str) -> str:
+    def working(self, period: str, rules: RuleSet) -> str:
         """The arithmetic of a period's value, such as "227 (1-hr) × 0.08 × 0.5 for the rate"."""
-        value, origin, factor = self.peaks.deciding(period)
+        value, origin, factor = self.peaks.deciding(period, rules)
         working = f"{figure(value)} ({origin})"
         if factor != 1:
             working += f" × {figure(factor)}"

@@ -30,7 +30,7 @@ def derive_limits(
     is needed and has no molecular weight raises ``InputError``. ``known_as`` is the name and CAS number that the user
     gave, by which a long-term value is found for a pollutant that the table lacks.
     """
-    _check_hours(hours_per_week)
+    check_hours(hours_per_week)
     own = own or Toxicity()
     toxicity = substance.toxicity.overridden_by(own) if substance else own
     has_iris = bool(toxicity.unit_risk or toxicity.rfc)
@@ -63,7 +63,7 @@ def acceptable_concentrations(name_or_cas: str, hours_per_week: float = WEEK_HOU
 
     Raises ``InputError``, with suggestions, for a substance that is not in the built-in table.
     """
-    _check_hours(hours_per_week)
+    check_hours(hours_per_week)
     substance = find_substance(name_or_cas)
     if criteria := criteria_pollutant(name_or_cas):
         levels = "; ".join(f"{s.period} {figure(s.limit_ug_m3)} µg/m³" for s in standards(criteria) if s.limit_ug_m3)
@@ -74,7 +74,7 @@ def acceptable_concentrations(name_or_cas: str, hours_per_week: float = WEEK_HOU
     return derive_limits(substance, hours_per_week=hours_per_week, known_as=[name_or_cas])
 
 
-def _check_hours(hours_per_week: float) -> None:
+def check_hours(hours_per_week: float) -> None:
     """Raise `InputError` unless the hours of emission in a week are above 0 and at most 168."""
     if not 0 < hours_per_week <= WEEK_HOURS:
         raise InputError(f"Hours per week must be above 0 and at most {WEEK_HOURS}, not {hours_per_week:g}")

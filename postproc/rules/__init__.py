@@ -6,7 +6,7 @@
 """
 
 from postproc.rules.agency_list import AgencyList, ListedLevel, ListedSubstance, shipped_list, shipped_lists
-from postproc.rules.loading import default_rules, load_rules, shipped_rules
+from postproc.rules.loading import default_rules, federal_rules, load_rules, shipped_rules
 from postproc.rules.rule_set import RuleSet
 from postproc.rules.substance_limits import substance_limits
 
@@ -16,6 +16,7 @@ __all__ = [
     "ListedSubstance",
     "RuleSet",
     "default_rules",
+    "federal_rules",
     "load_rules",
     "shipped_list",
     "shipped_lists",

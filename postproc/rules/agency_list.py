@@ -69,6 +69,10 @@ class AgencyList:
         file = self.file.name if self.file and self.file.name != self.name else ""
         return f"{self.name} ({', '.join(filter(None, (file, self.date or 'undated')))})"
 
+    def to_json(self) -> dict[str, str | None]:
+        """The list's name, date and file, as JSON results give them."""
+        return {"name": self.name, "date": self.date or None, "file": self.file.name if self.file else None}
+
     def rows_for(self, name: str, cas: str | None = None) -> list[ListedSubstance]:
         """Every row that means the substance, in the list's order; none if it is not on the list.
 

@@ -46,6 +46,11 @@ def default_rules() -> RuleSet:
     return _shipped(index()["default"])
 
 
+def federal_rules() -> RuleSet:
+    """The rules that are no state's, for what is made without a facility file."""
+    return _shipped("federal")
+
+
 def load_rules(name_or_path: str | PathLike[str] | RuleSet | None, folder: Path | None = None) -> RuleSet:
     """The rule set with a shipped name, or that of a rule file whose path starts from ``folder``; None is the default.
 

@@ -84,6 +84,10 @@ class WeatherRules:
     on_site_years: int = key(number(1, 30, whole=True), default=1)
     """Stands in place of both, for weather that was measured on the site."""
 
+    def required(self, *, on_site: bool) -> int:
+        """The whole years below which the verdict is withheld, for weather from the site or from elsewhere."""
+        return self.on_site_years if on_site else self.required_years
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReviewRules:

@@ -25,6 +25,8 @@ LIMIT_KEYS = {
     "annual": "limit_annual",
 }
 """The key under ``[[pollutant]]`` for each period's published limit."""
+PROPERTY_LINE = "Property-line standard"
+"""How the basis of a stated limit starts, for a substance that has such a standard under the rules."""
 
 
 def substance_limits(
@@ -92,7 +94,7 @@ def is_property_line(name: str, cas: str | None, rules: RuleSet) -> bool:
 
 def _stated_limits(own: Toxicity, weight: float | None, rules: RuleSet, at_property_line: bool) -> Iterator[Limit]:
     """The user's published limits in µg/m³. One in ppm needs the molecular ``weight``, or is an `InputError`."""
-    title = "Property-line standard" if at_property_line else "Published limit"
+    title = PROPERTY_LINE if at_property_line else "Published limit"
     cited = f"; see {rules.documents.property_line}" if at_property_line and rules.documents.property_line else ""
     for period, key in LIMIT_KEYS.items():
         if (value := getattr(own, key)) is None:

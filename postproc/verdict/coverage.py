@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from postproc.support.wording import some
+from postproc.support.wording import counted, some
 from postproc.verdict.criteria import Criterion
 
 YEAR_HOURS = 8760
@@ -15,7 +15,7 @@ MOST_MISSING = 0.10
 LEAST_VALID = 0.5
 """The least share of the hours that must be neither calm nor missing."""
 
-Topic = Literal["sources", "receptors", "part year", "whole year", "weather", "background", "other"]
+Topic = Literal["sources", "receptors", "part year", "whole year", "years", "weather", "background", "other"]
 
 
 class Shortfall(NamedTuple):
@@ -51,6 +51,8 @@ class WeatherHours:
     """The user states that less than a year is meant, as for a season's work."""
     whole_years: int | None = None
     """By the calendar, where the dates are known."""
+    required_years: int = 1
+    """The whole years that the rules require of this weather."""
 
     @property
     def years(self) -> int:
@@ -60,10 +62,13 @@ class WeatherHours:
     def shortfalls(self) -> Iterator[Shortfall]:
         """Yield a sentence, with its topic, for each fault of this weather that rules out a pass.
 
-        The faults are: under a year, unless that is intended; over 10% of hours missing; or under half neither calm nor
-        missing.
+        The faults are: fewer years than the rules require; under a year, unless that is intended; over 10% of hours
+        missing; or under half neither calm nor missing.
         """
-        if not self.years and not self.part_year_intended:
+        if self.required_years > max(self.years, 1):
+            text = f"The weather covers {counted(self.years, 'whole year')}, and the rules need {self.required_years}."
+            yield Shortfall("years", text)
+        elif not self.years and not self.part_year_intended:
             text = f"The weather has only {self.total:,} hours, less than a year, which may hold higher values."
             yield Shortfall("part year", text)
         if self.missing > MOST_MISSING * self.total:

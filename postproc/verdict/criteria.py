@@ -8,12 +8,12 @@ from functools import partial
 from typing import Literal
 
 from postproc.averages.averager import Average
-from postproc.limits import GEORGIA_FACTORS, CriteriaPollutant, Derivation, Standard, standards
+from postproc.limits import CriteriaPollutant, Derivation, Standard, standards
+from postproc.rules import RuleSet, default_rules
+from postproc.rules.rule_set import PERIODS
 
 Kind = Literal["aac", "sil", "naaqs", "increment", "risk"]
 """An air-toxics limit, a significant impact level, a federal ambient standard, a PSD increment, or health risk."""
-
-_PERIODS = ("15-min", "1-hr", "3-hr", "8-hr", "24-hr", "month", "annual")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,11 +34,8 @@ class Criterion:
     """The federal standard's row, for every kind but an air-toxics limit."""
     gaps: tuple[str, ...] = ()
     """Sentences on why a value below this limit is still no pass."""
-
-    @property
-    def scale(self) -> float:
-        """What AERMOD's `statistic` is multiplied by: 1.32 from an hour to 15 minutes (Georgia's II.1.D), or 1."""
-        return GEORGIA_FACTORS["15-min"] if self.period == "15-min" else 1.0
+    scale: float = 1.0
+    """What AERMOD's `statistic` is multiplied by: the rules' factor from an hour to 15 minutes, or 1."""
 
     def statistic(self, years: int) -> Average:
         """What to find at each receptor, in a run of so many whole years.
@@ -81,7 +78,7 @@ def least_background(period: str, backgrounds: Mapping[str, float]) -> float:
 
     Where the year's mean is 0.1 µg/m³, some day has at least 0.1 µg/m³.
     """
-    longer_periods = _PERIODS[_PERIODS.index(period) + 1 :]
+    longer_periods = PERIODS[PERIODS.index(period) + 1 :]
     return max((backgrounds.get(longer, 0.0) for longer in longer_periods), default=0.0)
 
 
@@ -90,8 +87,11 @@ def with_name(pollutant: str, sentence: str) -> str:
     return sentence if sentence.startswith(f"{pollutant}: ") else f"{pollutant}: {sentence}"
 
 
-def toxic_criteria(name: str, derivation: Derivation, backgrounds: Mapping[str, float]) -> list[Criterion]:
+def toxic_criteria(
+    name: str, derivation: Derivation, backgrounds: Mapping[str, float], rules: RuleSet | None = None
+) -> list[Criterion]:
     """An air toxic's limits, each with the background that is stated for its period, if one is."""
+    factors = (rules or default_rules()).factors
     return [
         Criterion(
             pollutant_name=name,
@@ -100,6 +100,7 @@ def toxic_criteria(name: str, derivation: Derivation, backgrounds: Mapping[str, 
             limit=limit.limit_ug_m3,
             basis=limit.basis,
             working=limit.working,
+            scale=factors["15-min"] if limit.period == "15-min" else 1.0,
             background=backgrounds.get(limit.period, 0.0),
             least_background=least_background(limit.period, backgrounds),
             gaps=tuple(with_name(name, gap) for gap in derivation.gaps),
@@ -114,10 +115,13 @@ def federal_criteria(
     backgrounds: Mapping[str, float],
     own_levels: Mapping[str, float] | None = None,
     psd_class: str | None = None,
+    *,
+    rules: RuleSet | None = None,
 ) -> list[Criterion]:
     """A criteria pollutant's significant impact levels and standards, and with ``psd_class`` its increments.
 
-    ``backgrounds`` and the user's ``own_levels`` of significance are by period.
+    ``backgrounds`` and the user's ``own_levels`` of significance are by period. Failing those, the ``rules`` may have
+    levels in place of EPA's, though not above those for a Class I area.
     """
     criteria = []
     for standard in standards(symbol):
@@ -130,6 +134,10 @@ def federal_criteria(
         if stated_level and can_be_significance_level(stated_level, standard):
             basis = "Significant impact level (facility file)"
             criteria.append(criterion(kind="sil", limit=stated_level, basis=basis, working=()))
+        elif rules and (level := rules.significance.get(symbol, {}).get(period)):
+            level = min(level, epa_level or 0.0) if psd_class == "I" else level
+            basis = f"Significant impact level (rules of {rules.name})"
+            criteria += [criterion(kind="sil", limit=level, basis=basis, working=())] if level else []
         elif epa_level:
             criteria.append(criterion(kind="sil", limit=epa_level, basis="Significant impact level"))
         if limit := standard.limit_ug_m3:

@@ -17,7 +17,7 @@ from postproc.verdict.coverage import Coverage, Shortfall
 from postproc.verdict.criteria import Criterion
 
 Outcome = Literal["pass", "fail", "incomplete"]
-Term = Literal["long-term", "15-min"]
+Term = Literal["long-term", "1-hr", "15-min"]
 
 PASSES: dict[Outcome, bool | None] = {"pass": True, "fail": False, "incomplete": None}
 """An outcome as ``read`` and ``audit`` give it."""
@@ -230,17 +230,27 @@ class GroupSum:
         return "incomplete"
 
 
-def group_sums(groups: Iterable[tuple[str, Collection[str]]], judgements: Sequence[Judgement]) -> list[GroupSum]:
-    """For each group's name and pollutants, a sum over their long-term limits and one over their 15-minute limits.
+def term_of(period: str) -> Term:
+    """The sum of an additive group that a period's limit goes into. 3 hours go with 1, and 8 with the long term."""
+    if period == "15-min":
+        return "15-min"
+    return "1-hr" if period in ("1-hr", "3-hr") else "long-term"
 
-    A pollutant with both an annual and a 24-hour limit counts with its larger share.
+
+def group_sums(groups: Iterable[tuple[str, Collection[str]]], judgements: Sequence[Judgement]) -> list[GroupSum]:
+    """For each group's name and pollutants, a sum over their long-term, their 1-hour and their 15-minute limits.
+
+    A pollutant with both an annual and a 24-hour limit counts with its larger share. One with no 1-hour limit counts in
+    that sum with its share of any 15-minute one.
     """
     sums = []
     for name, members in groups:
-        by_term: dict[Term, list[Judgement]] = {"long-term": [], "15-min": []}
+        by_term: dict[Term, list[Judgement]] = {"long-term": [], "1-hr": [], "15-min": []}
         for judgement in judgements:
             if judgement.criterion.pollutant_name in members:
-                by_term["15-min" if judgement.criterion.period == "15-min" else "long-term"].append(judgement)
+                by_term[term_of(judgement.criterion.period)].append(judgement)
+        if hourly := {judgement.criterion.pollutant_name for judgement in by_term["1-hr"]}:
+            by_term["1-hr"] += [j for j in by_term["15-min"] if j.criterion.pollutant_name not in hourly]
         for term, of_term in by_term.items():
             largest: dict[str, Judgement] = {}
             for judgement in of_term:

@@ -5,20 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from postproc.limits import FEDERAL_FACTORS, GEORGIA_FACTORS
+from postproc.rules import RuleSet
 
 VALLEY_FACTOR, SIMPLE_FACTOR = 0.25, 0.4
 """SCREEN3's complex-terrain values are for 24 hours: these shares of an hour, by its valley and its simple model."""
-
-_FACTORS = {**FEDERAL_FACTORS, **GEORGIA_FACTORS}  # the two agree wherever both have a period
-
-
-def period_factor(period: str) -> float:
-    """Return the factor from SCREEN3's highest hour to an averaging period: 0.4 for 24-hr, 0.08 for annual.
-
-    The factors are Georgia's and, for the federal periods, EPA's.
-    """
-    return _FACTORS[period]
 
 
 def complex_terrain_hour(valley_24hr: float, simple_24hr: float) -> float:
@@ -48,19 +38,19 @@ class ScreenPeaks:
     complex_hourly: float = 0.0
     """The highest `complex_terrain_hour` of its rows."""
 
-    def over(self, period: str) -> float:
-        """The highest value in µg/m³ for an averaging period, on simple or complex terrain."""
-        peak = self.deciding(period)
+    def over(self, period: str, rules: RuleSet) -> float:
+        """The highest value in µg/m³ for an averaging period by the rules' factors, on simple or complex terrain."""
+        peak = self.deciding(period, rules)
         return peak.value * peak.factor
 
-    def deciding(self, period: str) -> ScaledPeak:
+    def deciding(self, period: str, rules: RuleSet) -> ScaledPeak:
         """The peak, on simple or on complex terrain, that gives the most over a period.
 
         A complex-terrain value serves a day or a month as it stands. For other periods its hour takes the factor.
         """
-        on_simple_terrain = ScaledPeak(self.hourly, "1-hr", period_factor(period))
+        on_simple_terrain = ScaledPeak(self.hourly, "1-hr", rules.factors[period])
         if period in ("24-hr", "month"):
             on_slope = ScaledPeak(self.complex_24hr, "24-hr, complex terrain", 1.0)
         else:
-            on_slope = ScaledPeak(self.complex_hourly, "1-hr, complex terrain", period_factor(period))
+            on_slope = ScaledPeak(self.complex_hourly, "1-hr, complex terrain", rules.factors[period])
         return max(on_simple_terrain, on_slope, key=lambda peak: peak.value * peak.factor)

@@ -50,7 +50,7 @@ def stated_keys(facility: Facility) -> dict[str, StatedKey]:
         note("building", building)
     for group in facility.additive_groups:
         note("additive", group)
-    for table in ("screen", "criteria", "risk", "meteorology", "receptors", "aermod"):
+    for table in ("limits", "screen", "criteria", "risk", "meteorology", "receptors", "aermod"):
         note(table, getattr(facility, table))
     return keys
 

@@ -12,7 +12,7 @@ _TOXICITY = """molecular_weight osha_twa osha_stel osha_ceiling acgih_twa acgih_
 
 _KEYS_BY_USE = (
     ("facility", "name permit address prepared_by", FOR_THE_RECORD),
-    ("facility", "rules", "Chooses the limits, and the credit for a part day."),
+    ("facility", "rules", "Chooses the limits, factors and defaults, and the credit for a part day."),
     ("facility", "crs", "Places every coordinate."),
     ("facility", "land_use", "Chooses rural or urban dispersion."),
     ("facility", "elevation", "The base of each source, building and receptor that has none of its own."),
@@ -62,7 +62,10 @@ _KEYS_BY_USE = (
     ("emission", "same_as_permitted controlled", FOR_THE_RECORD),
     ("pollutant", "name cas", "Says which pollutant the entry is for."),
     ("pollutant", _TOXICITY, "Goes into the derivation of the limits."),
-    ("pollutant", "limit_15min limit_24hr limit_annual", "The limit for its period."),
+    ("pollutant", "limit_15min limit_1hr limit_8hr limit_24hr limit_annual", "The limit for its period."),
+    ("pollutant", "limit_30min", "Divided by the rules' factor for 30 minutes, it is the limit for an hour."),
+    ("limits", "table", "Gives the limits of the substances on it, in place of every derived one."),
+    ("limits", "name date", "Cited with each limit that the list gives."),
     ("pollutant", "background", "Added to the modeled value of its period."),
     ("pollutant", "secondary", "Added to every modeled value of PM2.5, before it is set against any limit."),
     ("pollutant", "significant_impact_level", "An impact below it needs no background."),
@@ -76,7 +79,7 @@ _KEYS_BY_USE = (
         "nozzle_diameter pressure density sand_flow sand_flow_diameter",
         "Gives the flow of abrasive, unless that is stated.",
     ),
-    ("blasting", "process_weight", "Checked against Indiana's process weight limit, which is no ambient limit."),
+    ("blasting", "process_weight", "Checked against the process weight limit, which is no ambient limit."),
     ("screen", "downwash terrain", "Sets how the screen takes buildings and ground."),
     ("criteria", "psd_class", "Asks for the PSD increments of each criteria pollutant."),
     ("risk", "cancer_threshold hazard_threshold acute_threshold", "Must not be reached anywhere in ambient air."),
@@ -100,8 +103,7 @@ USES = {f"{table}.{key}": use for table, keys, use in _KEYS_BY_USE for key in ke
 _AERMOD_ALONE = (
     (
         "meteorology.surface meteorology.profile meteorology.station_elevation aermod.partial_year",
-        "The screen decides, with its whole range of weather, as the guideline accepts. AERMOD can give more: name it "
-        "to have it decide.",
+        "The screen decides, with its whole range of weather. AERMOD can give more: name it to have it decide.",
     ),
     (
         "receptors.points receptors.fence_spacing receptors.grids receptors.refine",

@@ -13,8 +13,9 @@ from modelprep.audit.submittal.runs import AermodRun
 from modelprep.audit.verdict.backgrounds import background_range
 from modelprep.audit.verdict.impacts import ImpactRange
 from modelprep.methods.requirements import Requirement
+from postproc.averages.averager import Average
 from postproc.averages.rolling import three_month_means
-from postproc.comparing.evidence import Evidence
+from postproc.comparing.evidence import Evidence, FoundValue
 from postproc.readers.deck import Deck, Group
 from postproc.readers.maxima import Maximum, find_maxima
 from postproc.support.wording import figure
@@ -145,7 +146,7 @@ def _scaled_group(
     """
     evidence = Evidence("refined", maxima, hours=run.listing.report.weather.hours if run.listing else None)
     statistic = requirement.statistic(evidence.years)
-    as_run = evidence.find(requirement.period, statistic)
+    as_run = _for_the_limit(evidence, requirement, statistic)
     with_background = group.background and bool(run.deck.background)
     least, most = min(factors), max(factors)
     if as_run.value is None or (with_background and (least, most) != (1, 1)):
@@ -156,7 +157,7 @@ def _scaled_group(
     if (least, most) != (1, 1):
         times = figure(least) if least == most else f"{figure(least)} to {figure(most)}"
         working += f" × {times} for the application's rates"
-    first_rank = evidence.find(requirement.period, replace(statistic, rank=1))
+    first_rank = _for_the_limit(evidence, requirement, replace(statistic, rank=1))
     located = [top for top in maxima if top.period == statistic.period and top.x is not None]
     impact = ImpactRange(
         tier="refined",
@@ -192,3 +193,9 @@ def _with_stated_background(impact: ImpactRange, deck: Deck, stated_ug_m3: float
     note = f"raised from the run's background of {figure(lowest)} to the application's {figure(stated_ug_m3)}"
     low, high = impact.low + max(stated_ug_m3 - highest, 0.0), impact.high + stated_ug_m3 - lowest
     return replace(impact, low=low, high=high, working=f"{impact.working}, {note}")
+
+
+def _for_the_limit(evidence: Evidence, requirement: Requirement, statistic: Average) -> FoundValue:
+    """A run's value of a ``statistic``, times the factor that the application's rules give a 15-minute limit."""
+    value = evidence.find(statistic.period, statistic)
+    return value if requirement.period != "15-min" else value.times(requirement.scale, "for 15 minutes")

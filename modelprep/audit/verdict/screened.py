@@ -71,7 +71,7 @@ def _share(context: Context, run: ScreenRun, requirement: Requirement, name: str
     rate_g_s = context.application.needed_rate(requirement, name, scheduled=False)
     fence_m = context.application.plans[name].fence_distance
     result = screened(run.printed, fence_m or None, rate_g_s)
-    printed = result.over(requirement.period) if rate_g_s else 0.0
+    printed = result.over(requirement.period, context.application.facility.rules) if rate_g_s else 0.0
     if run.case is None:  # without its inputs, the run cannot be searched again
         return _Share(printed, math.inf, run)
     if context.is_for_a_raised_place(run):
@@ -80,7 +80,7 @@ def _share(context: Context, run: ScreenRun, requirement: Requirement, name: str
     tolerated = SEARCH_SHORTFALL if isinstance(run.case.source, Area) else MATTERS
     if rate_g_s and true_peak > tolerated * result.peaks.hourly:
         corrected = replace(result, peaks=replace(result.peaks, hourly=true_peak))
-        return _Share(printed, corrected.over(requirement.period), run)
+        return _Share(printed, corrected.over(requirement.period, context.application.facility.rules), run)
     return _Share(printed, printed, run)
 
 
@@ -94,7 +94,8 @@ def _understated(context: Context, requirement: Requirement, shares: dict[str, _
     understated = {}
     for name, share in shares.items():
         if (unit_peaks := application.screened[name].peaks) is not None:
-            worst = unit_peaks.over(requirement.period) * application.needed_rate(requirement, name, scheduled=False)
+            rate_g_s = application.needed_rate(requirement, name, scheduled=False)
+            worst = unit_peaks.over(requirement.period, application.facility.rules) * rate_g_s
             if worst > SEARCH_SHORTFALL * share.high:
                 understated[name] = worst
     return understated

@@ -17,9 +17,9 @@ from postproc.verdict.ledger import Fact, not_honoured, withholding
 WEATHER_CURES = {
     "part year": "Name whole years under [meteorology], or state partial_year = true under [aermod].",
     "whole year": "Name whole years under [meteorology].",
+    "years": "Name more years under [meteorology].",
     "weather": "Use more complete data.",
 }
-_USUAL_YEARS = 5  # Georgia's part II.1.B(i)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,8 @@ def _weather_hours(setup: Setup) -> WeatherHours | None:
         return None
     hours, intended = setup.weather.hours, setup.facility.aermod.partial_year
     calm = hours.calm & ~hours.missing
-    return WeatherHours(len(hours), int(calm.sum()), int(hours.missing.sum()), intended, setup.weather.years)
+    required = setup.facility.rules.weather.required(on_site=setup.weather.is_onsite)
+    return WeatherHours(len(hours), int(calm.sum()), int(hours.missing.sum()), intended, setup.weather.years, required)
 
 
 def _weather_warnings(setup: Setup) -> Iterator[str]:
@@ -89,11 +90,12 @@ def _weather_warnings(setup: Setup) -> Iterator[str]:
             f"The weather has only {len(weather.hours):,} hours, and partial_year states that this is intended. "
             "The verdict holds for those hours alone: a whole year may give higher values."
         )
-    if 0 < weather.years < _USUAL_YEARS and not weather.is_onsite:
-        georgia = setup.facility.site.rules == "georgia"
-        asked = (
-            "Georgia's guideline asks for five, or one measured on site" if georgia else "More may hold higher values"
+    rules = setup.facility.rules
+    if 0 < weather.years < rules.weather.usual_years and not weather.is_onsite:
+        yield (
+            f"The weather covers {counted(weather.years, 'year')}, and {rules.words.guideline} asks for "
+            f"{rules.weather.usual_years}, or {rules.weather.on_site_years} measured on site: confirm that the agency "
+            "accepts it."
         )
-        yield (f"The weather covers {counted(weather.years, 'year')}. {asked}: confirm that the agency accepts it.")
     if 0 < weather.years < len(weather.spans):
         yield "The weather ends with part of a year, which AERMOD leaves out of annual means and means over years."

@@ -15,7 +15,7 @@ from modelprep.methods.roads import needs_areas, road_pieces, road_working
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.stacks import flare_exit, stack_exit
 from modelprep.methods.volumes import initial_size
-from modelprep.methods.working import AERMOD, SOUTH_CAROLINA, Derived
+from modelprep.methods.working import AERMOD, Derived
 from postproc.support.wording import figure
 
 ID_LENGTH, GROUP_LENGTH = 12, 8
@@ -231,7 +231,7 @@ def _rectangle(
     if source.center:
         corner = ", ".join(f"{value:.2f}" for value in source.corners[0])
         method = f"from the centre, with the sides turned {figure(source.angle)}° clockwise"
-        working.append(Derived("South-west vertex", corner, "m", method, f"{SOUTH_CAROLINA}, C"))
+        working.append(Derived("South-west vertex", corner, "m", method, source.rules.documents.areas))
     parameters = {"height": source.height, "x side": source.easterly_length, "y side": source.northerly_length}
     if isinstance(source, kinds.Pit):
         parameters["volume"] = source.volume

@@ -17,7 +17,7 @@ from modelprep.methods.roads import needs_areas, road_pieces
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.stacks import AMBIENT_K, screening_exit
 from modelprep.methods.volumes import initial_size
-from modelprep.methods.working import BPIPPRM, GEORGIA, SCREEN3, Derived
+from modelprep.methods.working import BPIPPRM, SCREEN3, Derived
 from postproc.support.errors import InputError
 from postproc.support.wording import figure
 
@@ -89,7 +89,7 @@ def _plan(facility: Facility, source: sources.Source, wakes: BuildingWakes) -> S
         return replace(_plan(facility, nearest, wakes), source=source)
     distance, method = fence_distance(facility, source)
     working = [
-        Derived("Distance to ambient air", distance, "m", method, f"{GEORGIA}, II.1.C"),
+        Derived("Distance to ambient air", distance, "m", method, source.rules.documents.ambient_air),
         *schedule(source).working,
     ]
     if isinstance(source, sources.Area | sources.Shroud):

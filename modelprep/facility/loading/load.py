@@ -16,6 +16,7 @@ from modelprep.facility.entries import Document, Entry, check_counts, empty_docu
 from modelprep.facility.facts import as_fact, with_exact_names
 from modelprep.facility.gis.projection import Projection, parse_crs
 from modelprep.facility.loading import checks
+from modelprep.facility.loading.agency import read_agency_list, set_rules
 from modelprep.facility.loading.document import read_document
 from modelprep.facility.loading.register import Mention, Register
 from modelprep.facility.loading.validation import R, raise_problems, validate
@@ -26,7 +27,14 @@ from modelprep.facility.model.fields import read_word
 from modelprep.facility.model.pollutants import Pollutant, PollutantData, folded
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
 from modelprep.facility.model.risk import RiskSettings
-from modelprep.facility.model.settings import AdditiveGroup, Building, CriteriaSettings, ScreenSettings, Site
+from modelprep.facility.model.settings import (
+    AdditiveGroup,
+    Building,
+    CriteriaSettings,
+    LimitSettings,
+    ScreenSettings,
+    Site,
+)
 from modelprep.facility.model.sources import SOURCE_TYPES, Source
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
@@ -82,10 +90,11 @@ def load_ground(path: Path) -> Ground | None:
 def _site(document: Document, reading: Reading) -> tuple[Site | None, Entry]:
     """The checked `Site` of ``[facility]`` (None if it is faulty), and that table as it was typed.
 
-    It first gives ``reading`` the stated coordinate system, which every later coordinate needs.
+    It first gives ``reading`` the stated coordinate system and rules, which every later entry needs.
     """
     entry = next(iter(document["facility"]), Entry({}, str(reading.files[0]), label="[facility]"))
     _set_projection(entry, reading)
+    set_rules(entry, reading)
     return validate(Site, entry, reading), entry
 
 
@@ -232,6 +241,8 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
 
     screen = _single(ScreenSettings, document["screen"], reading) or ScreenSettings()
     criteria = _single(CriteriaSettings, document["criteria"], reading) or CriteriaSettings()
+    limits = _single(LimitSettings, document["limits"], reading)
+    agency_list = read_agency_list(limits or LimitSettings(), document["limits"], reading)
     risk = _single(RiskSettings, document["risk"], reading)
     meteorology = _single(Meteorology, document["meteorology"], reading)
     receptors = _single(ReceptorSettings, document["receptors"], reading) or ReceptorSettings()
@@ -240,6 +251,9 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
     assert site is not None
     return Facility(
         site=site,
+        rules=reading.rules,
+        limits=limits,
+        agency_list=agency_list,
         crs=reading.projection.model,
         sources=tuple(source for _, source in sources),
         emissions=inventory.emissions,

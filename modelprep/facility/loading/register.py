@@ -72,7 +72,9 @@ class Register:
         except ValueError as error:
             self._reading.problems.append(entry.problem("cas", str(error), "Correct the name or the number."))
             identity, pollutant = _identify(name, None)
-        self._by_identity.setdefault(identity, pollutant)
+            cas = None
+        first = self._by_identity.get(identity, pollutant)
+        self._by_identity[identity] = dataclasses.replace(first, spellings=(*first.spellings, (name, cas)))
         self._identities[folded(name)] = identity
 
     def find(self, name: str) -> Pollutant | None:

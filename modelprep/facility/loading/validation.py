@@ -27,7 +27,7 @@ class _Context(FileContext):
     """Gives the model's validators the folder and the coordinate system of the file being read."""
 
     def __init__(self, reading: Reading) -> None:
-        self._reading = reading
+        self._reading, self.rules = reading, reading.rules
 
     def path(self, name: str) -> Path:
         """The path of a file that is named from the facility file's folder. It is added to the list of inputs."""

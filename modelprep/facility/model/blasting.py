@@ -21,6 +21,7 @@ from modelprep.facility.model.fields import (
     Name,
     OneOrMore,
     Record,
+    RuledRecord,
     number,
     quantity,
     read_word,
@@ -85,7 +86,7 @@ class Dust(NamedTuple):
     pm25: float
 
 
-class Blasting(Record):
+class Blasting(RuledRecord):
     """``[[blasting]]``: nozzles of one kind at one source. Flows are in g/s for each nozzle."""
 
     source: Name

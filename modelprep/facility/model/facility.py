@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -13,9 +13,18 @@ from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.pollutants import Pollutant
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
 from modelprep.facility.model.risk import RiskSettings
-from modelprep.facility.model.settings import AdditiveGroup, Building, CriteriaSettings, ScreenSettings, Site
+from modelprep.facility.model.settings import (
+    AdditiveGroup,
+    Building,
+    CriteriaSettings,
+    LimitSettings,
+    ScreenSettings,
+    Site,
+)
 from modelprep.facility.model.sources import Source
 from postproc.ambient.property import Property
+from postproc.rules import AgencyList, RuleSet
+from postproc.rules.substance_limits import family_of
 from postproc.support.errors import Problem
 from postproc.verdict.ledger import Fact
 
@@ -28,6 +37,7 @@ class Facility:
     """
 
     site: Site
+    rules: RuleSet = field(repr=False)
     crs: CRS | None
     sources: tuple[Source, ...]
     emissions: tuple[Emission, ...]
@@ -50,6 +60,9 @@ class Facility:
     """The ``[[pollutant]]`` entries that no source emits."""
     risk: RiskSettings | None = None
     """None unless the file has a ``[risk]`` table."""
+    limits: LimitSettings | None = None
+    agency_list: AgencyList | None = None
+    """The list of limits that ``[limits]`` or the rule file names."""
 
     @cached_property
     def ground(self) -> Property | None:
@@ -65,9 +78,11 @@ class Facility:
     def summed_groups(self) -> tuple[AdditiveGroup, ...]:
         """The additive groups that the user declares, and one for each set of substances that share a limit."""
         families: dict[str, list[str]] = {}
+        listed = self.agency_list
         for pollutant in self.pollutants:
-            if pollutant.substance and pollutant.substance.family and not pollutant.criteria:
-                families.setdefault(pollutant.substance.family, []).append(pollutant.name)
+            rows = [row for typed in pollutant.spellings if listed for row in listed.rows_for(*typed)]
+            if not pollutant.criteria and (family := family_of(pollutant.substance, rows)):
+                families.setdefault(family, []).append(pollutant.name)
         shared = [
             AdditiveGroup.model_construct(name=f"Sum of {family}", pollutants=tuple(members))
             for family, members in families.items()

@@ -9,12 +9,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, PrivateAttr, ValidationInfo
 from shapely.geometry.base import BaseGeometry
 
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError, UnitKind
 from postproc.limits import normalise_cas
+from postproc.rules import RuleSet, federal_rules
 from postproc.support.errors import InputError
 from postproc.support.text import file_size
 from postproc.support.wording import figure, nearest
@@ -40,6 +41,22 @@ class Record(BaseModel):
     def faults(self) -> list[Fault]:
         """The faults between values that are each possible alone, with the key to correct for each."""
         return []
+
+
+class RuledRecord(Record):
+    """A record that is modeled by an agency's methods, and so knows the rules of its facility."""
+
+    _rules: RuleSet = PrivateAttr(default_factory=federal_rules)
+
+    def model_post_init(self, context: object, /) -> None:
+        """Keep the rules of the facility that is being read."""
+        if isinstance(context, FileContext):
+            self._rules = context.rules
+
+    @property
+    def rules(self) -> RuleSet:
+        """Its facility's rules, which give its defaults and the documents that its working cites."""
+        return self._rules
 
 
 def read_quantity(
@@ -170,6 +187,8 @@ class FileContext(ABC):
 
     The loader gives one to the validators. Each method takes a value as typed, and raises `BadValueError`.
     """
+
+    rules: RuleSet
 
     @abstractmethod
     def path(self, name: str) -> Path:

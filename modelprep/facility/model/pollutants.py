@@ -86,6 +86,9 @@ class PollutantData(Record):
     limit_15min: Concentration | None = None
     limit_24hr: Concentration | None = None
     limit_annual: Concentration | None = None
+    limit_30min: AgencyValue | None = None
+    limit_1hr: AgencyValue | None = None
+    limit_8hr: AgencyValue | None = None
     background: Backgrounds = {}  # noqa: RUF012 (pydantic copies it)
     secondary: Annotated[tuple[Precursor, ...], OneOrMore, Field(max_length=2)] = ()
     significant_impact_level: dict[Period, Concentration] = {}  # noqa: RUF012
@@ -124,6 +127,8 @@ class Pollutant:
     data: PollutantData
     has_entry: bool = False
     """Whether ``data`` is a ``[[pollutant]]`` entry of the user's, and not an empty one."""
+    spellings: tuple[tuple[str, str | None], ...] = ()
+    """Each name that was typed for it, with any CAS number. An agency's list may tell them apart."""
 
 
 def folded(name: str) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from modelprep.facility.model.fields import (
     Elevation,
@@ -23,8 +24,17 @@ from modelprep.facility.model.fields import (
 )
 from modelprep.facility.model.sources import TerrainStep
 from modelprep.facility.model.units import BadValueError
+from postproc.rules.loading import shipped_name, shipped_rules
 
-Rules = Literal["georgia", "south-carolina"]
+
+def _rules_name(typed: str) -> str:
+    """A shipped rule set's name in its usual spelling, and a path as it was typed."""
+    return shipped_name(typed, shipped_rules()) or typed
+
+
+def _date_as_text(typed: object) -> object:
+    """A date that was typed without quotes, as text."""
+    return typed.isoformat() if isinstance(typed, datetime.date) else typed
 
 
 class Site(Record):
@@ -34,7 +44,7 @@ class Site(Record):
     permit: Text = ""
     address: Text = ""
     prepared_by: Text = ""
-    rules: Annotated[Rules, word("georgia", "south-carolina")]
+    rules: Annotated[Name, AfterValidator(_rules_name)]
     crs: Text = ""
     land_use: Annotated[Literal["rural", "urban"], word("rural", "urban")] | None = None
     elevation: Elevation | None = None
@@ -49,6 +59,14 @@ class Site(Record):
             alone = BadValueError("public-access areas need a boundary around them", "Add the boundary.")
             return [("public_access", alone)]
         return []
+
+
+class LimitSettings(Record):
+    """``[limits]``: an agency's list, by a shipped name or a path, with a name and a date in place of its own."""
+
+    table: Name | None = None
+    name: Text = ""
+    date: Annotated[Text, BeforeValidator(_date_as_text)] = ""
 
 
 class Tier(Record):

@@ -13,13 +13,12 @@ from modelprep.report.document import Block, Column, Figure, Paragraph, Row, Tab
 from modelprep.report.figures.curve import MOST_CURVES, Curve, Level, Peak, draw_curves
 from postproc.comparing.comparison import Comparison
 from postproc.comparing.screened import screened
-from postproc.limits import FEDERAL_FACTORS, GEORGIA_FACTORS
 from postproc.readers.aerscreen import AerscreenFile
 from postproc.readers.base import ModelFile
 from postproc.readers.screen3 import Screen3Listing, Screen3Run
+from postproc.rules import RuleSet
 
 MOST_RUNS = 40
-_PERIOD_FACTORS = {**FEDERAL_FACTORS, **GEORGIA_FACTORS}
 _HOURLY = "1-hr concentration"
 _NOT_ON_THE_CURVES = " Cavity, fumigation and complex-terrain values are not on the curves, and may be higher."
 
@@ -37,13 +36,14 @@ def file_curves(
     comparisons: Sequence[Comparison],
     rate_g_s: float | None,
     fence_m: float | None,
+    rules: RuleSet,
 ) -> Iterator[Block]:
     """Yield the figures of a screening listing: one for each comparison with a limit, then the values as printed.
 
     ``files`` are all those that went into the ``comparisons``. Any other kind of file gives nothing.
 
     ``rate_g_s`` is the rate that the runs were scaled to, and ``fence_m`` the distance at which ambient air starts;
-    each is None if it was not given.
+    each is None if it was not given. The ``rules`` have the factor from an hour to each period.
     """
     if isinstance(file, AerscreenFile):
         curve = _curve(file.file.name, [(row.distance_m, row.concentration_ug_m3) for row in file.rows], fence_m=0.0)
@@ -53,7 +53,7 @@ def file_curves(
         runs = _runs_by_name(file)
         drawn = _run_curves(runs, fence_m or 0.0)
         if drawn:
-            yield from _against_limits(file.file.name, drawn, files, comparisons, rate_g_s, fence_m)
+            yield from _against_limits(file.file.name, drawn, files, comparisons, rate_g_s, fence_m, rules)
         yield from _as_printed(file.file.name, drawn)
         yield from _summary(runs)
 
@@ -101,6 +101,7 @@ def _against_limits(
     comparisons: Sequence[Comparison],
     rate_g_s: float | None,
     fence_m: float | None,
+    rules: RuleSet,
 ) -> Iterator[Figure]:
     """Yield a figure for each comparison with a limit: the highest curves, with lines at the limit and the value.
 
@@ -113,11 +114,11 @@ def _against_limits(
     for comparison in comparisons:
         if not comparison.concentration_ug_m3:
             continue
-        total_ug_m3 = sum(run.over(comparison.period) for run in compared_runs)
+        total_ug_m3 = sum(run.over(comparison.period, rules) for run in compared_runs)
         if not total_ug_m3:
             continue
         # The compared value is under the runs' sum by any part-day factor, and over it by any background.
-        factor = _PERIOD_FACTORS[comparison.period] * min(comparison.concentration_ug_m3 / total_ug_m3, 1)
+        factor = rules.factors[comparison.period] * min(comparison.concentration_ug_m3 / total_ug_m3, 1)
         curves = [_scaled(curve, factor * screened(run, fence_m, rate_g_s).scale) for run, curve in drawn]
         curves.sort(key=lambda curve: -curve.peak.concentration_ug_m3 if curve.peak else 0)
         caption = f"{comparison.pollutant}, {comparison.period}, from {file_name}."

@@ -30,6 +30,7 @@ from postproc.comparing.comparison import Verdict
 from postproc.readers.aermet import SurfaceFile
 from postproc.readers.base import Maximum, ModelFile
 from postproc.readers.fortran import date_text
+from postproc.rules import default_rules
 from postproc.support.errors import InputError
 from postproc.support.output import replacing_file
 from postproc.support.wording import some
@@ -116,7 +117,8 @@ def _pictures(
         if file.hour_count:
             yield Figure(WIND_ROSE, draw_wind_rose([file]))
     else:
-        yield from file_curves(file, files, comparisons, rate_g_s, fence_m)
+        rules = verdict.rules if verdict else default_rules()
+        yield from file_curves(file, files, comparisons, rate_g_s, fence_m, rules)
         yield from file_map(file, comparisons, rate_g_s)
 
 

@@ -18,7 +18,6 @@ from modelprep.geometry.buildings import BuildingWakes
 from modelprep.geometry.fence import measured_distance
 from modelprep.methods import rates
 from modelprep.methods.requirements import find_requirements
-from modelprep.methods.stacks import NO_RISE_M_S, PSEUDO_DIAMETER_M
 from modelprep.methods.volumes import initial_size
 
 Cell = str | float | tuple[float, float] | None
@@ -157,7 +156,7 @@ def _exhaust(source: kinds.Outlet) -> dict[str, Any]:
             elif _number(key, stated) == number:  # text tells a stated value from the entry for "unknown"
                 values[key] = f"{number} {COLUMNS[key].unit}" if kind else f"{number:.0%}"
         return values
-    pseudo_point = {"velocity": NO_RISE_M_S, "diameter": PSEUDO_DIAMETER_M}
+    pseudo_point = {"velocity": source.rules.outlets.no_rise_m_s, "diameter": source.rules.outlets.fugitive_diameter_m}
     return {"temperature": "amb", **pseudo_point, "orientation": "Vertical", "rain_cap": False}
 
 
@@ -187,11 +186,11 @@ def _rate_values(facility: Facility) -> Iterator[dict[str, Any]]:
 def _applicable_periods(facility: Facility) -> dict[str, set[str]]:
     """The averaging periods for which the form lists each pollutant's rate, by the pollutant's name.
 
-    Under South Carolina's rules they are those of its limits, with any under an hour taken as 1-hr. It is empty under
-    Georgia's, which keep the hourly rate.
+    Under rules that average a rate over the day, they are those of its limits, with any under an hour taken as 1-hr. It
+    is empty under the others, which keep the hourly rate.
     """
     periods: defaultdict[str, set[str]] = defaultdict(set)
-    if facility.site.rules == "south-carolina":
+    if facility.rules.part_day.air_toxics == facility.rules.part_day.standards == "rate":
         for requirement in find_requirements(facility).items:
             periods[requirement.pollutant.name].add(max(requirement.period, "1-hr", key=PERIODS.index))
     return periods

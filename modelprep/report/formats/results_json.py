@@ -35,6 +35,7 @@ def results_json(assessment: Assessment) -> dict[str, object]:
         "sources": [_source(result) for result in assessment.sources],
         "comparisons": [_comparison(c) for c in assessment.comparisons],
         "limits": _limits(assessment),
+        "limit_list": facility.agency_list and facility.agency_list.to_json(),
         "significance": [c.as_row() for c in assessment.evaluated if c.requirement.kind == "sil"],
         "increments": [_comparison(c) for c in assessment.increments],
         "additive_groups": [

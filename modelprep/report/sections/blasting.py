@@ -9,7 +9,6 @@ from modelprep.assess.assessment import Assessment
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import LB_PER_HR
 from modelprep.methods import blasting as method
-from modelprep.methods.working import INDIANA
 from modelprep.report.document import Block, Column, Paragraph, Row, Status, Table
 from modelprep.report.sections.terms import POLLUTANT, SOURCE
 
@@ -22,8 +21,9 @@ def blasting(assessment: Assessment) -> Iterator[Block]:
     if not facility.blasting:
         return
     yield Paragraph(
-        f"Rates follow {INDIANA}. The process weight limit and the permit levels are Indiana's: they are shown for "
-        "information, and are no part of the verdict."
+        f"Rates follow {facility.rules.documents.blasting or 'a published permit'}. The process weight limit and the "
+        f"permit levels are {facility.rules.words.blasting_limits}: they are shown for information, and are no part of "
+        "the verdict."
     )
     steps = [
         (operation.source, step.name, step.value, step.unit, step.method)

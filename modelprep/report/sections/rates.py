@@ -10,7 +10,6 @@ from modelprep.assess.results import AssessedLimit
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.units import LB_PER_HR
 from modelprep.methods.rates import highest_rate, schedule
-from modelprep.methods.working import GEORGIA, SOUTH_CAROLINA
 from modelprep.report.document import Block, Cell, Column, Paragraph, Row, Table
 from modelprep.report.sections.terms import PERIOD, POLLUTANT, TIERS, UG, leaders, period_of, sources_to_list
 from postproc.support.wording import counted
@@ -26,11 +25,11 @@ def rates(assessment: Assessment) -> Iterator[Block]:
     if not assessment.facility.emissions:
         yield Paragraph("No emissions are given.")
         return
-    rule = f"{GEORGIA}, part I.4" if assessment.facility.site.rules == "georgia" else SOUTH_CAROLINA
+    cited = assessment.facility.rules.documents.rates
     yield Paragraph(
         "The permitted rate is a source's highest short-term rate. The modeled rate is that rate averaged as the "
-        "period allows, times any shroud factor. No adjustment changes a permitted rate. "
-        f"The averaging follows {rule}."
+        "period allows, times any shroud factor. No adjustment changes a permitted rate."
+        + (f" The averaging follows {cited}." if cited else "")
     )
     yield _modeled_rates(assessment)
     stated = [
@@ -127,9 +126,9 @@ def shares(assessment: Assessment) -> Iterator[Block]:
     if any(comparison.tier == "refined" for comparison in known):
         meanings.append("In AERMOD, a source's part is what it adds at the place and time of the maximum.")
     if part_day:
-        meanings.append(
-            "The part-day factor, (hours a day\xa0÷\xa024)^0.8, is from part II.1.E of Georgia's guideline."
-        )
+        rules = assessment.facility.rules
+        origin = rules.documents.part_day or rules.words.guideline
+        meanings.append(f"The part-day factor, (hours a day\xa0÷\xa024)^{rules.part_day.exponent:g}, is from {origin}.")
     yield Paragraph(" ".join(meanings))
     yield _share_table(known, part_day)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from modelprep.assess.assessment import Assessment
 from modelprep.assess.results import AssessedLimit, CrossCheck
@@ -24,7 +24,6 @@ from modelprep.report.sections.terms import (
     period_of,
 )
 from postproc.support.wording import counted
-from postproc.verdict.screening import period_factor
 
 _MOST_FIGURES = 6
 _CLEARS = {True: Status("Clears", "good"), False: Status("Not cleared", "plain")}
@@ -35,7 +34,7 @@ def screening(assessment: Assessment) -> Iterator[Block]:
     if not assessment.sources:
         return
     screened = [c for c in (*assessment.comparisons, *assessment.increments) if c.tier == "screen"]
-    yield _method({comparison.period for comparison in screened})
+    yield _method({comparison.period for comparison in screened}, assessment.facility.rules.factors)
     yield _unit_peaks(assessment.sources)
     by_pollutant = governing(comparison for comparison in screened if comparison.impact.concentration > 0)
     if by_pollutant:
@@ -46,7 +45,7 @@ def screening(assessment: Assessment) -> Iterator[Block]:
         yield _figure(assessment, comparison)
 
 
-def _method(periods: set[str]) -> Paragraph:
+def _method(periods: set[str], by_period: Mapping[str, float]) -> Paragraph:
     """Return the paragraph on how the screen works, with the factor that turns a 1-hour value into each period's."""
     text = (
         "Each source is screened alone at 1 g/s, in the worst of SCREEN3's weather, from its nearest ambient air "
@@ -54,9 +53,9 @@ def _method(periods: set[str]) -> Paragraph:
         "as if every peak fell at one place and time. "
         "Where buildings, terrain or raised receptors call for several runs of a source, the worst counts."
     )
-    other_periods = sorted(periods - {"1-hr"}, key=lambda period: (-period_factor(period), period))
+    other_periods = sorted(periods - {"1-hr"}, key=lambda period: (-by_period[period], period))
     if other_periods:
-        factors = ", ".join(f"{period_factor(period):g} for {period}" for period in other_periods)
+        factors = ", ".join(f"{by_period[period]:g} for {period}" for period in other_periods)
         text += f" The 1-hour value is multiplied by {factors}."
     return Paragraph(text)
 
@@ -138,7 +137,7 @@ def ladder(assessment: Assessment) -> Iterator[Block]:
         return
     text = "Each step is more exact than the one before, and a pollutant's last step decides."
     if assessment.shortcuts:
-        text += " Georgia's quick estimates come first; they never clear what the screen fails."
+        text += " The quick estimates come first; they never clear what the screen fails."
     if any(comparison.requirement.kind == "sil" for comparison in assessment.evaluated):
         text += " An impact below its significant impact level needs no comparison with the federal standard."
     yield Paragraph(text)
@@ -151,7 +150,7 @@ def ladder(assessment: Assessment) -> Iterator[Block]:
 
 
 def _quick_estimates(assessment: Assessment) -> Table:
-    """Return the table of Georgia's quick estimates, each against its limit in µg/m³."""
+    """Return the table of the quick estimates, each against its limit in µg/m³."""
     columns = (
         Column("Part and method", "name"),
         POLLUTANT,
@@ -166,7 +165,9 @@ def _quick_estimates(assessment: Assessment) -> Table:
         for s in assessment.shortcuts
     ]
     note = "These estimates are meant to overstate, so one that is not cleared is not a failure."
-    return Table("Quick estimates of Georgia's guideline", columns, rows, note, sheet="Quick estimates")
+    return Table(
+        f"Quick estimates of {assessment.facility.rules.words.guideline}", columns, rows, note, sheet="Quick estimates"
+    )
 
 
 def _steps(assessment: Assessment) -> Table:

@@ -34,9 +34,9 @@ from modelprep.report.sections.terms import (
     governing,
     period_of,
 )
+from postproc.rules import RuleSet
 from postproc.support.wording import counted, some
 
-_RULES = {"georgia": "Georgia", "south-carolina": "South Carolina"}
 _FIRST_GAPS = 3
 _RESULT, _MODEL = Column("Result"), Column("Model")
 _AT_LEAST = "An incomplete value leaves something out, so the whole may be higher."
@@ -45,12 +45,14 @@ _AT_LEAST = "An incomplete value leaves something out, so the whole may be highe
 def opening(assessment: Assessment) -> Iterator[Block]:
     """Yield the top of the report: the facility, the verdict, and each pollutant as a share of its limit."""
     site, gaps = assessment.facility.site, assessment.gaps
+    rules, agency_list = assessment.facility.rules, assessment.facility.agency_list
     yield Facts(
         (
             ("Permit", site.permit or "Not stated"),
             ("Address", site.address),
             ("Prepared by", site.prepared_by),
-            ("Rules", _RULES[site.rules]),
+            ("Rules", f"{rules.name} ({rules.file.name})" if rules.file else rules.name),
+            ("List of limits", agency_list.citation if agency_list else ""),
             ("Modeled with", _models(assessment)),
         )
     )
@@ -110,7 +112,7 @@ def results(assessment: Assessment) -> Iterator[Block]:
     if assessment.additive_sums:
         yield _additive_groups(assessment.additive_sums)
     if assessment.net_changes:
-        yield _net_changes(assessment.net_changes)
+        yield _net_changes(assessment.net_changes, assessment.facility.rules)
     if assessment.gaps:
         yield Heading("Why the verdict is withheld")
         yield Bullets(assessment.gaps)
@@ -153,8 +155,8 @@ def _additive_groups(sums: Sequence[AdditiveSum]) -> Table:
     return Table("Pollutants with additive effects", columns, rows, note, sheet="Additive groups")
 
 
-def _net_changes(changes: Sequence[NetChange]) -> Table:
-    """Return the table of failing pollutants' lb/hr before and after the project, with Georgia's two grounds."""
+def _net_changes(changes: Sequence[NetChange], rules: RuleSet) -> Table:
+    """Return the table of failing pollutants' lb/hr before and after the project, with the rules' two grounds."""
     rates = (Column("Before the project", "number", "lb/hr"), Column("After the project", "number", "lb/hr"))
     columns = (POLLUTANT, *rates, Column("No net increase"), Column("New Source MACT"))
     rows = [
@@ -168,8 +170,8 @@ def _net_changes(changes: Sequence[NetChange]) -> Table:
         for change in changes
     ]
     note = (
-        "Under part IV.3 of Georgia's guideline the agency may approve a modification on either ground. "
-        "That is its decision, so the verdict here does not change."
+        f"Under {rules.documents.net_change or rules.words.guideline}, the agency may approve a modification on either "
+        "ground. That is its decision, so the verdict here does not change."
     )
     return Table("Net change of the pollutants that are over a limit", columns, rows, note, sheet="Net changes")
 

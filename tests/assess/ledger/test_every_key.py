@@ -32,6 +32,7 @@ at, box = _plant.at, _plant.box
 
 TABLES = {
     settings.Site: "facility",
+    settings.LimitSettings: "limits",
     emissions.Emission: "emission",
     pollutants.PollutantData: "pollutant",
     settings.Building: "building",
@@ -224,6 +225,10 @@ CHANGES = {
     "pollutant.limit_15min": "9 ug/m3",
     "pollutant.limit_24hr": "9 ug/m3",
     "pollutant.limit_annual": "9 ug/m3",
+    **{f"pollutant.limit_{period}": "9 ug/m3" for period in ("30min", "1hr", "8hr")},
+    "limits.table": "california",
+    "limits.name": ("Our list", {"limits.table": "california"}),
+    "limits.date": ("1 May 2025", {"limits.table": "california"}),
     "pollutant.background": {"24-hr": "9 ug/m3"},
     "pollutant.secondary": ([PRECURSOR], PM25),
     "pollutant.secondary.name": ("SO2", SECONDARY),

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from postproc import Average, Property
+from postproc.rules import default_rules
 from postproc.verdict.coverage import Coverage, WeatherHours
 from postproc.verdict.criteria import Criterion, federal_criteria
 from postproc.verdict.judging import Judgement, Modeled, conclude, group_sums, standing
@@ -105,7 +106,9 @@ def test_each_command_says_first_what_it_always_has():
 
 def test_complex_terrain_is_turned_back_into_its_own_model_s_hour():
     peaks = ScreenPeaks(hourly=10, complex_24hr=40, complex_hourly=complex_terrain_hour(20, 40))
-    assert [peaks.over(period) for period in ("1-hr", "24-hr", "annual")] == pytest.approx([100, 40, 8])
+    assert [peaks.over(period, default_rules()) for period in ("1-hr", "24-hr", "annual")] == pytest.approx(
+        [100, 40, 8]
+    )
 
 
 def test_a_road_needs_receptors_of_its_own():

@@ -21,7 +21,7 @@ from modelprep.geometry.receptors.layout import around_maxima
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.geometry.receptors.search import Lookout, Points
 from modelprep.run.pieces.series import weather_of
-from postproc.verdict.judging import excusing_level
+from postproc.verdict.judging import excusing_level, term_of
 
 Model = Callable[[Receptors], Statistics]
 """Runs AERMOD at some receptors."""
@@ -256,7 +256,7 @@ def _shares_of_room(field: Field) -> dict[Target, float]:
             if value >= room:
                 continue
         if value > 0 and room > 0:
-            term = "15-min" if requirement.period == "15-min" else "long-term"
+            term = term_of(requirement.period)
             shares[target] = min(max(value / room, totals.get((requirement.pollutant.name, term), 0.0)), 1.0)
     return shares
 

@@ -11,7 +11,6 @@ from modelprep.assess.results import AssessedLimit
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.decks.screen3.plan import FARTHEST_M
 from modelprep.screen import curves
-from postproc.verdict.screening import period_factor
 
 _DISTANCES_ON_A_CURVE = 70
 
@@ -37,7 +36,7 @@ def source_curve(result: SourceResult, comparison: AssessedLimit) -> SourceCurve
     distances_m = _distances_m(result.plan.fence_distance, peak_distance_m)
     hourly_at_1_g_s = curves(result.plan.cases, distances_m).sum(axis=0)
     rate = comparison.rates[result.id]
-    scale = period_factor(comparison.period) * rate.modeled_g_s * rate.day_factor
+    scale = result.plan.source.rules.factors[comparison.period] * rate.modeled_g_s * rate.day_factor
     return SourceCurve(distances_m, scale * hourly_at_1_g_s, peak_distance_m, comparison.impact.shares[result.id])
 
 

@@ -85,7 +85,8 @@ def _impact(requirement: Requirement, results: Mapping[str, SourceResult]) -> Im
     for source_id, rate in requirement.rates.items():
         result = results[source_id]
         if result.peaks is not None:
-            shares[source_id] = result.peaks.over(requirement.period) * rate.modeled_g_s * rate.day_factor
+            peak = result.peaks.over(requirement.period, result.plan.source.rules)
+            shares[source_id] = peak * rate.modeled_g_s * rate.day_factor
         if not rate.modeled_g_s:
             continue
         if result.peaks is None:

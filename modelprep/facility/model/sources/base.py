@@ -18,6 +18,7 @@ from modelprep.facility.model.fields import (
     Fraction,
     Name,
     Record,
+    RuledRecord,
     Text,
     number,
     quantity,
@@ -36,7 +37,7 @@ class TerrainStep(Record):
     height: Annotated[float, quantity(units.LENGTH, -5000, 5000, "ft")]
 
 
-class Source(Record):
+class Source(RuledRecord):
     """What every source has. Hours that are not stated are None; `modelprep.methods.rates` fills them in."""
 
     type: ClassVar[str]
