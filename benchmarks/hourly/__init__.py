@@ -1,0 +1,1 @@
+"""The hourly model against AERMOD: agreement on seeded decks, and speed."""
