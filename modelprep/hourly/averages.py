@@ -32,7 +32,8 @@ def averages_of(
     if isinstance(averages, Mapping):
         wanted = {name: list(averages.get(name, ())) for name in run.totals}
     else:
-        wanted = dict.fromkeys(run.totals, list(averages))
+        for_all = list(averages)
+        wanted = dict.fromkeys(run.totals, for_all)
     report = progress or (lambda done, total: None)
     found = _averaged(run, wanted, lambda done, total: report(_TABLES_SHARE * done, total), direct=False)
     settled = np.full(len(run.receptors), len(run.receptors) < TABLES_PAY_FROM)

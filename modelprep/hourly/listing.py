@@ -46,7 +46,7 @@ def _ranked_form(deck: Deck) -> Form:
 
 
 def listed_values(deck: Deck, run: HourlyRun, progress: Progress | None = None) -> Iterator[ReceptorValues]:
-    """Yield the µg/m³ at each receptor for each of `averages_asked` and each group, if the run is long enough for it."""
+    """Yield each group's µg/m³ at each receptor, for each of `averages_asked` that the run is long enough for."""
     factor, unknown = 1.0, ""
     if deck.units:
         units = deck.units[0]

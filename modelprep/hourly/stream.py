@@ -124,9 +124,9 @@ class _Computation:
         ratios = {method: no2_ratio(nox, method) for method, nox in zip(self._methods, noxes, strict=True)}
         for total, series in zip(self._totals, values, strict=False):
             if total.arm2:
-                series *= ratios[total.arm2]
+                series[:] *= ratios[total.arm2]
             if total.background is not None:
-                series += np.where(valid, total.background[rows], 0)[:, None]
+                series[:] += np.where(valid, total.background[rows], 0)[:, None]
         return values[: len(self._totals)]
 
     def _releases(self, rows: slice, valid: records.Record) -> records.Record:

@@ -34,7 +34,7 @@ class Weather:
     surface: dict[str, Floats]
     """By the names of `SurfaceFile.columns`, a value for each hour."""
     levels: dict[str, Floats]
-    """``height``, ``wind``, ``direction``, ``kelvin``, ``sigma_v`` and ``sigma_w``, as hours × levels; NaN if absent."""
+    """``height``, ``wind``, ``direction``, ``kelvin``, ``sigma_v`` and ``sigma_w``, as hours × levels, or NaN."""
     adjusted_friction: bool = False
     """AERMET ran with ADJ_U*."""
     bulk_richardson: bool = False

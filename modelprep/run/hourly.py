@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from modelprep.hourly import HourlyRun, averages_asked, listed_values, require_modeled, run_of
+from postproc.readers import listing
 from postproc.readers.aermet import read_profile, read_surface
 from postproc.readers.base import ModelFile, Progress
-from postproc.readers.deck import Deck, Resolver, find_file
+from postproc.readers.deck import Deck, Resolver, find_file, read_deck, recognises
+from postproc.readers.deck.cards import MAX_BYTES
 from postproc.readers.hourly_inputs import read_hourly_background, read_hourly_emissions
 from postproc.support.errors import InputError
+from postproc.support.text import read_text
 
 NOT_APPROVED = "These values are from modelprep's hourly model, which follows AERMOD but is not an approved model."
 
@@ -33,6 +36,17 @@ class HourlyAnswer(ModelFile):
         counts = ("sources", "receptors", "hours", "calm_hours", "missing_hours")
         told = "; ".join(f"{name.replace('_', ' ')}: {self.facts[name]:,}" for name in counts)
         return [f"Pollutant: {self.facts['pollutant']}; {told}"]
+
+
+def aermod_deck(path: Path) -> Deck | None:
+    """Return the AERMOD or ISC deck in a file, with its included files; None if the file holds something else."""
+    try:
+        text = read_text(path, MAX_BYTES)
+    except InputError:
+        return None
+    if listing.recognises(text):
+        raise InputError("this is a model's listing, not a deck", file=path, cure="Use 'modelprep read' or 'audit'.")
+    return read_deck(path).deck if recognises(text) else None
 
 
 def read_run(deck: Deck, resolver: Resolver | None = None) -> HourlyRun:

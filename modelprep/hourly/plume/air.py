@@ -42,7 +42,7 @@ def between(profile: Record, level: int, share: float) -> float:
 @equation
 def with_floors(wind: float, sigma_v: float, sigma_w: float, gradient: float) -> Flow:
     """Return a flow whose wind and turbulence are no less than the model allows."""
-    lateral = max(sigma_v, max(LEAST_SIGMA_V, LEAST_INTENSITY * wind))
+    lateral = max(sigma_v, LEAST_SIGMA_V, LEAST_INTENSITY * wind)
     return max(wind, LEAST_WIND), lateral, max(sigma_w, LEAST_SIGMA_W), gradient
 
 

@@ -63,7 +63,7 @@ def _stretch_in_reach(corners: Record, x: float, y: float, reach: float) -> tupl
 
 @equation
 def area_value(air: Record, plume: Record, table: Record, place: Record, corners: Record, x: float, y: float) -> float:
-    """Return the concentration for a unit flux, in s/m, at a receptor. ``corners`` are a closed ring, as x and y are."""
+    """Return the concentration for a unit flux, in s/m, at a receptor. Positions are along and across the wind."""
     far = -math.inf
     for corner in range(len(corners)):
         far = max(far, x - corners[corner, 0])

@@ -54,7 +54,7 @@ def _place_building(air: Record, source: Record, plume: Record, wake: Record) ->
     wake.wind, wake.sigma_v, wake.sigma_w, wake.gradient = flow
     end_z = turbulence_end(wake, wake.sigma_w / wake.wind, NEUTRAL_VERTICAL)
     end_y = turbulence_end(wake, wake.sigma_v / wake.wind, NEUTRAL_LATERAL)
-    wake.reach = max(followed, max(end_z, end_y))
+    wake.reach = max(followed, end_z, end_y)
     wake.end_z, wake.end_y = min(end_z, wake.length + followed), min(end_y, wake.length + followed)
     level, share = level_at(wake.height)
     wake.roof_wind_ratio = between(air.wind, level, share) / plume.wind

@@ -65,8 +65,8 @@ def add_sources(
     """Add each source's concentrations, times its weights, to ``totals``, which is totals × hours × receptors.
 
     ``airs`` is surroundings × hours, ``releases`` sources × hours, and ``weights`` sources × totals. Those hours are
-    the valid ones, whose places in ``totals`` are ``rows``. Receptors whose flagpole is ``table_flagpole`` are served by
-    tables; if it is negative, none is. ``scratch`` is the working space.
+    the valid ones, whose places in ``totals`` are ``rows``. Receptors whose flagpole is ``table_flagpole`` are served
+    by tables; if it is negative, none is. ``scratch`` is the working space.
     """
     plumes, wakes, growths, tables, places, turned, values = scratch
     plume, wake, table = plumes[0], wakes[0], tables[0]

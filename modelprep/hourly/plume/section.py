@@ -48,7 +48,9 @@ def _layer(centre: float, sigma_z: float, z: float) -> tuple[float, float]:
 
 
 @equation
-def _stable_depth(air: Record, plume: Record, flow: Flow, height: float, theta: float, x: float, growth: float) -> float:
+def _stable_depth(
+    air: Record, plume: Record, flow: Flow, height: float, theta: float, x: float, growth: float
+) -> float:
     """Return the ambient σz of a stable plume at a ``height``; ``growth`` is that of a plume at the ground."""
     time = x / flow[0]
     frequency = 0.0 if air.urban else buoyancy_frequency(flow[3], theta)

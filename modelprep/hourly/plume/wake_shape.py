@@ -1,4 +1,4 @@
-"""The flow around a building. In metres, ``x`` is from its upwind face, ``y`` from its middle and ``z`` above its base."""
+"""The flow around a building. In metres, ``x`` is from its upwind face, ``y`` from its middle and ``z`` up."""
 
 from __future__ import annotations
 
@@ -47,7 +47,9 @@ def cavity_size(wake: Record, x: float) -> tuple[float, float]:
     if x < 0 or x >= end:
         return 0.0, 0.0
     widest = wake.width / 2 + scale / 3
-    half_width = widest - (x - scale) ** 2 / (3 * scale) if x <= scale else widest * _ellipse((x - scale) / (end - scale))
+    half_width = (
+        widest - (x - scale) ** 2 / (3 * scale) if x <= scale else widest * _ellipse((x - scale) / (end - scale))
+    )
     crest = wake.length if top == wake.height else scale / 2
     if x <= crest:
         return top - (top - wake.height) * (1 - x / crest) ** 2, half_width

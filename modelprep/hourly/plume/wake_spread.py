@@ -34,7 +34,7 @@ def _intensity_parts(ambient: float, neutral: float) -> tuple[float, float]:
 
 @equation
 def turbulence_end(wake: Record, ambient: float, neutral: float) -> float:
-    """Return the ``x`` at which the wake's turbulence intensity has fallen to the ambient one, or near its own limit."""
+    """Return the ``x`` at which the wake's turbulence has fallen to the ambient one, or near its own limit."""
     far, strength = _intensity_parts(ambient, neutral)
     end: float = wake.length + wake.scale * (math.pow(DEFICIT + strength / (max(ambient, 1.3 * far) - far), 1.5) - 1)
     return end
@@ -164,7 +164,7 @@ def start_cavity_plume(air: Record, wake: Record, growths: Record) -> None:
     pace = _pace(wake)
     at_lee_wall = wake.entry + pace * math.ceil((start - wake.entry) / pace)
     caught = min(ROOT_TWO_PI * sigma_at(air, wake, growths[PLUME_Y], at_lee_wall, wake.entry_height), wake.width)
-    width = max(max(min(wake.width, 3 * wake.height), wake.height / 3), caught)
+    width = max(min(wake.width, 3 * wake.height), wake.height / 3, caught)
     _grow(wake, growths[CAVITY_Y], start, width / ROOT_TWO_PI)
     _grow(wake, growths[CAVITY_Z], start, 2 / ROOT_TWO_PI * wake.roof_wind_ratio * cavity_top(wake) / 3)
     keep_excess(air, wake, growths[CAVITY_Y], 0.0)
