@@ -6,8 +6,7 @@ import sys
 
 import pytest
 
-from modelprep.run.programs import watching
-from tests.run.programs.test_lifetime import have_ended, parent_and_child, soon
+from tests.run.programs.test_lifetime import have_ended, impatient, parent_and_child, soon
 from tests.support.refined import works
 
 
@@ -22,7 +21,7 @@ def hanging(tmp_path):
 
 
 def test_a_hung_run_is_named_by_its_sources(plant, command, hanging, tmp_path, monkeypatch):
-    monkeypatch.setattr(watching, "IDLE_S", 1.0)
+    impatient(monkeypatch, tmp_path)
     result = command("assess", works(plant), "-o", tmp_path / "out", "--aermod", hanging, "--jobs", 1)
     said = " ".join(result.stderr.split())
     assert result.exit_code == 2 and "AERMOD hung" in said and "the run of S1, Yard-2 at" in said.replace(" and", ",")

@@ -1,5 +1,6 @@
 """Hung and killed runs, and jobs that share a scratch folder. The programs are stand-ins, so this runs on Windows."""
 
+import ctypes
 import subprocess
 import sys
 import time
@@ -13,6 +14,10 @@ from modelprep.run.pieces.scratch import HOURLY, Scratch
 from modelprep.run.programs import watching
 from modelprep.run.programs.running import Hung, OutOfTime, Stopped, run_program
 
+NEEDS_TIMES = pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"),
+    reason="Wine gives the caller's processor time for every process",
+)
 WITH_A_CHILD = """
 import os, pathlib, subprocess, sys, time
 child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(100)"])
@@ -47,17 +52,27 @@ def have_ended(folder):
     return soon(lambda: not any(is_running(int(pid)) for pid in (folder / "pids").read_text().split()))
 
 
-def test_a_hung_program_is_named_and_ended_with_its_children(tmp_path, monkeypatch):
-    def heard(line):
-        monkeypatch.setattr(watching, "IDLE_S", 0.6)
+def impatient(monkeypatch, folder):
+    """Allow half a second of idleness, from the moment that the stand-in has started its child."""
+    why_hung = watching.Watch.why_hung
+    monkeypatch.setattr(watching, "IDLE_S", 0.5)
+    monkeypatch.setattr(watching.Watch, "why_hung", lambda *given: (folder / "pids").exists() and why_hung(*given))
 
+
+def test_a_hung_program_is_named_and_ended_with_its_children(tmp_path, monkeypatch):
+    impatient(monkeypatch, tmp_path)
     with pytest.raises(Hung, match=r'AERMOD hung .* no processor time, after printing "Day No. 7"'):
-        run_program("AERMOD", parent_and_child(tmp_path), tmp_path, heard)
+        run_program("AERMOD", parent_and_child(tmp_path), tmp_path)
     assert have_ended(tmp_path)
 
 
 @pytest.mark.parametrize(
-    "step", ["pass", "print(flush=True); time.sleep(0.1)", "open('out', 'a').write('x'); time.sleep(0.1)"]
+    "step",
+    [
+        pytest.param("pass", marks=NEEDS_TIMES),
+        "print(flush=True); time.sleep(0.1)",
+        "open('out', 'a').write('x'); time.sleep(0.1)",
+    ],
 )
 def test_a_slow_program_is_left_alone(tmp_path, monkeypatch, step):
     monkeypatch.setattr(watching, "IDLE_S", 0.8)
@@ -66,10 +81,14 @@ def test_a_slow_program_is_left_alone(tmp_path, monkeypatch, step):
     assert run_program("AERMOD", launcher, tmp_path, silent_cpu_s=30) == ""
 
 
-def test_an_endless_loop_is_hung_and_a_limit_of_time_is_kept(tmp_path, monkeypatch):
+@NEEDS_TIMES
+def test_an_endless_loop_is_hung(tmp_path, monkeypatch):
     monkeypatch.setattr(watching, "IDLE_S", 0.5)
     with pytest.raises(Hung, match="computed for"):
         run_program("AERMOD", stand_in("while True: pass"), tmp_path, silent_cpu_s=0.1)
+
+
+def test_a_limit_of_time_is_kept(tmp_path):
     with pytest.raises(OutOfTime, match=r"limit of 0\.1 s"):
         run_program("AERMOD", stand_in("while True: print()"), tmp_path, time_limit_s=0.1)
 
