@@ -2,6 +2,7 @@
 
 ``load_facility``, ``assess_facility`` and ``write_submittal`` are the main job. ``audit_submittal`` and
 ``diff_submittals`` review someone else's. ``read_files`` reads and judges model files, with the `postproc` package.
+``combine_runs`` multiplies unit-rate runs by a table of rates.
 The names in ``__all__`` are kept by every later release; the modules that hold them are private.
 """
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from modelprep.facility.gis.property import read_property
     from modelprep.facility.loading.load import load_facility
     from modelprep.facility.model.facility import Facility
+    from modelprep.read.combining import combine_runs
     from modelprep.read.files import FilesRead, read_files
     from modelprep.report.figures.pictures import draw_files
     from modelprep.report.form.writer import write_form
@@ -44,6 +46,7 @@ else:
             ".facility.gis.property": ("read_property",),
             ".facility.loading.load": ("load_facility",),
             ".facility.model.facility": ("Facility",),
+            ".read.combining": ("combine_runs",),
             ".read.files": ("FilesRead", "read_files"),
             ".report.form.writer": ("write_form",),
             ".report.figures.pictures": ("draw_files",),
@@ -66,6 +69,7 @@ __all__ = [
     "assess_facility",
     "audit_submittal",
     "check_facility",
+    "combine_runs",
     "diff_submittals",
     "draw_files",
     "import_deck",

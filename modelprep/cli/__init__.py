@@ -16,7 +16,7 @@ import click
 from modelprep._version import __version__
 from modelprep.cli._terminal import complain
 
-_COMMANDS = ("init", "check", "decks", "assess", "screen", "read", "audit", "diff", "aac", "rules")
+_COMMANDS = ("init", "check", "decks", "assess", "screen", "read", "combine", "audit", "diff", "aac", "rules")
 _MOST_PROBLEMS = 200
 _PLAIN_SIGNS = {
     **{"µ": "u", "μ": "u", "×": "x", "÷": "/", "·": "*", "−": "-", "–": "-", "—": "-"},

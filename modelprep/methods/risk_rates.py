@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
-from modelprep.facility.model.pollutants import Pollutant, PollutantData, folded
+from modelprep.facility.model.pollutants import Pollutant, PollutantData
+from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.methods.permitted import permitted_ratio
 from modelprep.methods.requirements import Requirement, Requirements
 from modelprep.methods.source_rates import SourceRate, operation_of, source_rate
 from postproc.averages.averager import Average
-from postproc.limits import find_substance
 from postproc.risk.sums import RiskSum, risk_sums
 from postproc.risk.thresholds import Thresholds
 from postproc.risk.values import RiskValues, risk_values
@@ -41,13 +41,12 @@ class RiskRequirement(Requirement):
 
 
 def risk_thresholds(facility: Facility) -> Thresholds | None:
-    """The thresholds of ``[risk]``, with the pollutants accepted as having no value; None if no risk is asked for."""
-    if (stated := facility.risk) is None:
-        return None
-    names = {folded(name) for name in stated.accept_no_value}
-    substances = [substance for name in stated.accept_no_value if (substance := find_substance(name))]
-    accepted = {p.name for p in facility.pollutants if folded(p.name) in names or p.substance in substances}
-    return Thresholds(stated.cancer_threshold, stated.hazard_threshold, stated.acute_threshold, accepted)
+    """The stricter of the thresholds of ``[risk]`` and of the rules; None if neither asks for risk."""
+    of_rules, stated = Thresholds.of(facility.rules.risk), facility.risk
+    if stated is None:
+        return of_rules if of_rules.are_given else None
+    own = Thresholds(stated.cancer_threshold, stated.hazard_threshold, stated.acute_threshold, stated.accept_no_value)
+    return own.stricter(of_rules)
 
 
 def values_for_risk(facility: Facility) -> list[RiskValues]:
@@ -146,9 +145,15 @@ def _sums(
 
 
 def _weighted(parts: Sequence[tuple[float, Mapping[str, SourceRate]]], method: str) -> dict[str, SourceRate]:
-    """By source ID, the sum of weight × g/s over ``parts``, which are each a pollutant's weight and rates."""
+    """By source ID, the sum of weight × g/s over ``parts``, which are each a pollutant's weight and rates.
+
+    A source keeps its file of hourly emissions only if all its pollutants have the same.
+    """
     totals: dict[str, float] = {}
+    hourly_files: dict[str, list[HourlyEmissions | None]] = {}
     for weight, rates in parts:
         for source_id, rate in rates.items():
             totals[source_id] = totals.get(source_id, 0.0) + weight * rate.modeled_g_s * rate.day_factor
-    return {source_id: SourceRate(total, total, 1.0, method) for source_id, total in totals.items()}
+            hourly_files.setdefault(source_id, []).append(rate.hourly)
+    shared = {source_id: its[0] for source_id, its in hourly_files.items() if all(file is its[0] for file in its)}
+    return {source_id: SourceRate(g_s, g_s, 1.0, method, shared.get(source_id)) for source_id, g_s in totals.items()}

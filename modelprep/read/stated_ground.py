@@ -65,7 +65,9 @@ def _may_state_places(path: Path) -> bool:
 
 
 def _emitters(facility: Facility, pollutant: str) -> list[str]:
-    """The IDs of the facility's sources that emit a pollutant, under any of its names."""
+    """The IDs of the facility's sources that emit a pollutant, under any of its names; none for no name."""
+    if not pollutant:
+        return []
     if symbol := criteria_pollutant(pollutant):
         names = {emitted.name for emitted in facility.pollutants if emitted.criteria == symbol}
     else:

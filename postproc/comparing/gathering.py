@@ -107,7 +107,7 @@ def _add_aermod_doubts(evidence: Evidence, named: Sequence[ModelFile], groups: S
     files, runs = evidence.files, evidence.inputs
     evidence.doubts += of_several_runs(files, runs, groups)
     evidence.doubts += doubts.of_unshown_heights(runs)
-    evidence.weather_file, evidence.weather = _worst_weather(named)
+    evidence.weather_file, evidence.weather = worst_weather(named)
     if evidence.hours is None:
         evidence.doubts += doubts.of_length(files)
     if any(file.site is None for file in files):
@@ -156,7 +156,7 @@ def _of_boundary(files: Sequence[ModelFile]) -> Iterator[Fact]:
         yield used("--boundary", "Receptors on the property are dropped, and the rest are set against its edge.")
 
 
-def _worst_weather(files: Sequence[ModelFile]) -> tuple[str, WeatherHours | None]:
+def worst_weather(files: Sequence[ModelFile]) -> tuple[str, WeatherHours | None]:
     """The name and the hours of the file whose weather falls short in the most ways; of equals, the shortest.
 
     The ways are being under a year, and having too many calm or missing hours. If no file counts its hours, the answer

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from shapely import Polygon
+
 from postproc.comparing.evidence import RateDoubt
 from postproc.comparing.run_inputs import RunInputs
 from postproc.readers.deck import DeckSource
@@ -54,14 +56,14 @@ def _rates_unless_unit(run: RunInputs, groups: Sequence[str]) -> tuple[list[floa
     """
     if not math.isfinite(run.unit_g_s):
         return [], []
-    in_groups = _rates(run.members(groups), run.unit_g_s)
-    in_run = _rates(list(run.sources.values()), run.unit_g_s)
+    in_groups = whole_rates(run.members(groups), run.unit_g_s)
+    in_run = whole_rates(list(run.sources.values()), run.unit_g_s)
     if is_unit_rate(in_groups) or is_unit_rate(in_run):
         return [], []
     return in_groups, in_run
 
 
-def _rates(sources: Sequence[DeckSource], unit_g_s: float) -> list[float]:
+def whole_rates(sources: Sequence[DeckSource], unit_g_s: float) -> list[float]:
     """Return each source's whole rate in g/s, without zeros; an area's flux is multiplied by its m².
 
     ``unit_g_s`` is the g/s that a printed rate of 1 stands for: 1, unless EMISUNIT changed it. The list is empty if any
@@ -81,6 +83,8 @@ def _area(source: DeckSource) -> float:
         return size["x_side_m"] * source.parameters.get("y_side_m", size["x_side_m"])
     if source.type == "AREACIRC":
         return math.pi * size["radius_m"] * size["radius_m"]
+    if source.type == "AREAPOLY" and len(source.vertices) > 2:
+        return float(Polygon(source.vertices).area)
     if source.type == "LINE" and source.x2 is not None and source.y2 is not None:
         return size["width_m"] * math.hypot(source.x2 - source.x, source.y2 - source.y)
     return 1.0 if source.type.startswith(("POINT", "VOLUME", "BUOYLINE")) else math.nan

@@ -95,6 +95,8 @@ def _summed(risk_sum: RiskSum, air: BreathedAir, without_organ: Mapping[str, flo
         """The sum at one receptor, with the parts of the pollutants and of the sources."""
         parts = {name: weight * float(air.annual[name].ug_m3[receptor]) for name, weight in risk_sum.weights.items()}
         sources = air.source_parts(risk_sum, receptor) if total[receptor] else {}
+        if not np.isclose(sum(sources.values()), total[receptor], rtol=0.01, atol=0):
+            sources = {}  # they are not of this very sum, as where a source's pollutants follow different hours
         return replace(_at(total, receptor, air), pollutants=_largest_first(parts), sources=_largest_first(sources))
 
     home = _highest_home(total, air)

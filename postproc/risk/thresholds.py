@@ -6,8 +6,11 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from postproc.limits import find_substance
+from postproc.limits.table import name_key
 from postproc.risk.results import AcuteQuotient, Risk, SummedRisk
 from postproc.risk.values import RiskValues
+from postproc.rules.rule_set import RiskRules
 from postproc.support.wording import figure, some
 from postproc.verdict.coverage import Shortfall
 from postproc.verdict.criteria import Criterion
@@ -29,14 +32,23 @@ class Thresholds:
     accepted: Collection[str] = ()
     """The pollutants that the user accepts as adding nothing to a measure for which they have no value."""
 
+    @classmethod
+    def of(cls, rules: RiskRules) -> Thresholds:
+        """The thresholds of a rule set's ``[risk]``."""
+        return cls(rules.cancer_threshold, rules.hazard_threshold, rules.acute_threshold, rules.accept_no_value)
+
+    def accepts(self, pollutant: str) -> bool:
+        """Whether a pollutant is among the ``accepted``, under any of its names."""
+        return _identity(pollutant) in map(_identity, self.accepted)
+
     def stricter(self, other: Thresholds) -> Thresholds:
-        """These thresholds, with each of ``other``'s in its place if that is lower, or the only one."""
+        """The lower of each of these thresholds and ``other``'s, or the only one, with what either accepts."""
 
         def lower(own: float | None, its: float | None) -> float | None:
             return min(filter(None, (own, its)), default=None)
 
-        return replace(
-            self,
+        return Thresholds(
+            accepted=(*self.accepted, *other.accepted),
             cancer=lower(self.cancer, other.cancer),
             hazard_index=lower(self.hazard_index, other.hazard_index),
             acute_quotient=lower(self.acute_quotient, other.acute_quotient),
@@ -47,6 +59,11 @@ class Thresholds:
         return any((self.cancer, self.hazard_index, self.acute_quotient))
 
 
+def _identity(pollutant: str) -> str:
+    substance = find_substance(pollutant)
+    return name_key(substance.name if substance else pollutant)
+
+
 def judge_risk(risk: Risk, thresholds: Thresholds, covered: Covered, cure: str) -> Risk:
     """The ``risk`` with its caveats, and a judgement of each sum and quotient that has a threshold.
 
@@ -54,7 +71,7 @@ def judge_risk(risk: Risk, thresholds: Thresholds, covered: Covered, cure: str) 
     user how to give such a value, or to accept its absence.
     """
     measures: tuple[Measure, ...] = ("cancer", "hazard_index", "acute_quotient")
-    unvalued = {measure: tuple(_unvalued(risk, measure, thresholds.accepted, cure)) for measure in measures}
+    unvalued = {measure: tuple(_unvalued(risk, measure, thresholds, cure)) for measure in measures}
     gaps = [gap for measure in measures if getattr(thresholds, measure) for gap in unvalued[measure]]
     judgements, caveats = {}, [values.doubt for values in risk.values if values.doubt]
     results: list[SummedRisk | AcuteQuotient] = [*risk.sums, *risk.acute]
@@ -86,7 +103,7 @@ def _worded(shortfall: Shortfall) -> str:
     return "Long-term risk needs a whole year of weather." if shortfall.topic == "whole year" else shortfall.text
 
 
-def _unvalued(risk: Risk, measure: Measure, accepted: Collection[str], cure: str) -> Iterator[str]:
+def _unvalued(risk: Risk, measure: Measure, thresholds: Thresholds, cure: str) -> Iterator[str]:
     """Yield a sentence on each kind of pollutant that is missing from a measure for want of a value.
 
     A pollutant with an RfC and no unit risk is taken to cause no cancer, unless it is classed as a carcinogen; one with
@@ -94,7 +111,11 @@ def _unvalued(risk: Risk, measure: Measure, accepted: Collection[str], cure: str
     """
 
     def names(is_missing: Callable[[RiskValues], bool]) -> Sequence[str]:
-        return [values.pollutant for values in risk.values if values.pollutant not in accepted and is_missing(values)]
+        return [
+            values.pollutant
+            for values in risk.values
+            if is_missing(values) and not thresholds.accepts(values.pollutant)
+        ]
 
     if measure == "acute_quotient":
         if missing := names(lambda values: not values.acute_ug_m3 and not values.has_federal_standard):

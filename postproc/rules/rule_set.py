@@ -90,6 +90,17 @@ class WeatherRules:
 
 
 @dataclass(frozen=True, kw_only=True)
+class RiskRules:
+    """``[risk]``: what must not be reached in ambient air. With any threshold, every facility's risk is judged."""
+
+    cancer_threshold: float | None = key(number(1e-9, 0.01), default=None)
+    hazard_threshold: float | None = key(number(0.001, 100), default=None)
+    acute_threshold: float | None = key(number(0.001, 100), default=None)
+    accept_no_value: tuple[str, ...] = key(list_of(name), default=())
+    """The pollutants whose lack of a value is not to keep a threshold from being met."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReviewRules:
     """``[review]``: what the report shows beside the comparisons. None of it changes the verdict."""
 
@@ -157,6 +168,7 @@ class RuleSet:
     part_day: PartDayRules = section(PartDayRules, default=PartDayRules())
     outlets: OutletRules = section(OutletRules, default=OutletRules())
     weather: WeatherRules = section(WeatherRules, default=WeatherRules())
+    risk: RiskRules = section(RiskRules, default=RiskRules())
     review: ReviewRules = section(ReviewRules, default=ReviewRules())
     documents: Documents = section(Documents, default=Documents())
     words: Words = section(Words, default=Words())

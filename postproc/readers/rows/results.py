@@ -40,6 +40,8 @@ class Results(ModelFile):
     """How many years an annual POSTFILE lists."""
     threshold_ug_m3: float | None = None
     """The level below which a MAXIFILE or MAXDCONT file lists nothing."""
+    mean_levels_m: tuple[float, float] | None = None
+    """The mean elevation and flagpole height in a plot file's rows, by which two runs' receptors can be told apart."""
 
     def details(self) -> dict[str, Any]:
         return {"rows": self.rows, "threshold_ug_m3": self.threshold_ug_m3}
@@ -58,6 +60,7 @@ class _Tally:
     values: dict[tuple[object, ...], ReceptorValues] = field(default_factory=dict)
     run_hours: set[int] = field(default_factory=set)  # the hours behind period means
     years: int = 0  # the last year of an annual POSTFILE
+    levels_m: list[tuple[float, float]] = field(default_factory=list)  # sums of elevations and of flagpole heights
     last_date: int = 0  # this and the next two are of daily maxima
     hours_of_day: set[int] = field(default_factory=set)
     days: set[int] = field(default_factory=set)
@@ -71,6 +74,8 @@ class _Tally:
         self.counts[section] += len(columns["x"])
         if self.kind == "plotfile" and "hours" in columns:
             self.run_hours.add(int(columns["hours"].min()))
+        if self.kind == "plotfile" and columns.keys() >= {"elevation_m", "flagpole_m"}:
+            self.levels_m.append((float(columns["elevation_m"].sum()), float(columns["flagpole_m"].sum())))
         if "year" in columns:
             self.years = max(self.years, int(columns["year"].max()))
         if self.kind in ("maxdaily", "mxdybyyr"):
@@ -120,6 +125,7 @@ def read_results(path: Path, progress: Progress | None = None) -> Results:
     if header.kind == "maxifile" and values:
         builders["exceedances"] = lambda: _exceedances(source)
     isc = header.kind == "plotfile" and (header.model or "").startswith("ISC")
+    elevation_m, flagpole_m = (np.reshape(tally.levels_m, (-1, 2)).sum(axis=0) / (tally.counts.total() or 1)).tolist()
     return Results(
         file=path,
         kind="isc_plotfile" if isc else header.kind,
@@ -134,6 +140,7 @@ def read_results(path: Path, progress: Progress | None = None) -> Results:
         rows=tally.counts.total(),
         hours=min(tally.run_hours, default=None),
         years=tally.years or None,
+        mean_levels_m=(elevation_m, flagpole_m) if tally.levels_m else None,
         threshold_ug_m3=header.threshold if header.threshold is not None and np.isfinite(header.threshold) else None,
     )
 
