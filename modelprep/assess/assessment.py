@@ -12,6 +12,7 @@ from modelprep.assess.remedies.net_change import net_changes
 from modelprep.assess.results import AssessedLimit, CrossCheck, Headroom, NetChange, Remedy, Shortcut
 from modelprep.assess.tiers.screen.curves import SourceCurve, source_curve
 from modelprep.assess.tiers.screen.source_result import SourceResult
+from modelprep.methods.emission_increases import EmissionIncrease, emission_increases
 from postproc.support.wording import counted, some
 from postproc.verdict.judging import Conclusion, conclude
 from postproc.verdict.ledger import Fact
@@ -68,6 +69,11 @@ class Assessment(JudgedLimits):
             return ()
         return tuple(net_changes(self.facility, self.failing))
 
+    @cached_property
+    def emission_increases(self) -> tuple[EmissionIncrease, ...]:
+        """The project's tons a year against PSD's significant emission rates. They never change the verdict."""
+        return tuple(emission_increases(self.facility))
+
     @property
     def summary(self) -> str:
         """The reason for the verdict, in a sentence or two."""
@@ -79,6 +85,12 @@ class Assessment(JudgedLimits):
             screened_risk = self.risk and self.risk.tier == "screen" and self.risk.failing
             if screened_risk or any(c.tier == "screen" and c.pollutant in self.failing for c in self.deciding):
                 sentences.append("A refined AERMOD run may clear what the screen does not.")
+        excused = list(dict.fromkeys(c.pollutant for c in self.contributions if c.pollutant not in self.uncleared))
+        if excused and not sentences:
+            sentences.append(
+                f"With other sources, {some(excused, 5)} is over a limit, but the project adds no significant amount "
+                "at any receptor and time of a violation."
+            )
         if not sentences:
             sentences.append("Every pollutant is below its limits in ambient air.")
         if self.refinement and not self.gaps and not self.refinement.weather.years:
@@ -91,8 +103,8 @@ class Assessment(JudgedLimits):
 
         The screen is run again on each call.
         """
-        result = next(result for result in self.sources if result.id == source_id)
-        return source_curve(result, comparison)
+        result = next(result for result in self.sources if result.id == comparison.requirement.modeled_as(source_id))
+        return source_curve(result, comparison, source_id)
 
     def table(self) -> pd.DataFrame:
         """The comparisons, with the columns that ``results.json`` gives them."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from modelprep.assess.results import AdditiveSum, AssessedLimit, Findings, Impact, Tier
+from modelprep.assess.scenarios import part_time_doubts, worst_of_each, worst_scenarios
 from modelprep.facility.model.facility import Facility
 from modelprep.methods.requirements import Requirement, Requirements
 from postproc.verdict.judging import Conclusion, Judgement, Outcome, conclude, group_sums, standing
@@ -20,24 +21,55 @@ class JudgedLimits:
     facility: Facility
     requirements: Requirements
     evaluated: tuple[AssessedLimit, ...]
-    """Every requirement at every tier that was run, significant impact levels and PSD increments included."""
+    """Every requirement in every scenario and at every tier, significant impact levels and PSD increments included."""
+
+    @cached_property
+    def scenario_comparisons(self) -> tuple[AssessedLimit, ...]:
+        """One for each scenario, pollutant, period and tier, against its ambient limit; and then the increments."""
+        increments = (c for c in self.evaluated if c.requirement.kind == "increment")
+        return (*against_ambient_limits(self.evaluated), *increments)
 
     @cached_property
     def comparisons(self) -> tuple[AssessedLimit, ...]:
-        """One for each pollutant, period and tier, against its air-toxics or federal ambient limit."""
-        return tuple(against_ambient_limits(self.evaluated))
+        """The worst scenario's, for each pollutant, period and tier, against its air-toxics or federal limit."""
+        return tuple(worst_scenarios(c for c in self.scenario_comparisons if c.requirement.kind != "increment"))
 
     @cached_property
     def increments(self) -> tuple[AssessedLimit, ...]:
-        """The comparisons with PSD increments, at every tier."""
-        return tuple(c for c in self.evaluated if c.requirement.kind == "increment")
+        """The worst scenario's comparisons with PSD increments, at every tier."""
+        return tuple(worst_scenarios(c for c in self.evaluated if c.requirement.kind == "increment"))
+
+    @cached_property
+    def significance(self) -> tuple[AssessedLimit, ...]:
+        """The worst scenario's comparisons with significant impact levels, at every tier."""
+        return tuple(worst_scenarios(c for c in self.evaluated if c.requirement.kind == "sil"))
+
+    @cached_property
+    def contributions(self) -> tuple[AssessedLimit, ...]:
+        """Each standard and increment that a total with other sources exceeds, where the project adds most to that."""
+        violated = [(c.impact.violations.highest_project, c) for c in self.evaluated if c.impact.violations]
+        violated.sort(key=lambda pair: pair[0])  # so that a scenario with a higher share replaces one with a lower
+        worst = {(c.pollutant, c.period, c.requirement.kind): c for _, c in violated}.values()
+        return tuple(c for c in self.evaluated if any(c is other for other in worst))
+
+    @cached_property
+    def deciding_in_every_scenario(self) -> tuple[AssessedLimit, ...]:
+        """The comparisons and increments of each pollutant's highest tier: AERMOD's if it was run, or the screen's."""
+        refined = {c.pollutant for c in self.evaluated if c.tier == "refined"}
+        return tuple(c for c in self.scenario_comparisons if c.tier == "refined" or c.pollutant not in refined)
 
     @cached_property
     def deciding(self) -> tuple[AssessedLimit, ...]:
-        """The comparisons and increments of each pollutant's highest tier: AERMOD's if it was run, or the screen's."""
-        refined = {c.pollutant for c in self.evaluated if c.tier == "refined"}
-        candidates = (*self.comparisons, *self.increments)
-        return tuple(c for c in candidates if c.tier == "refined" or c.pollutant not in refined)
+        """The worst scenario's comparisons and increments, at each pollutant's highest tier."""
+        return tuple(worst_scenarios(self.deciding_in_every_scenario))
+
+    def radius(self, level: AssessedLimit) -> float | None:
+        """The metres to which any scenario reaches a significant impact ``level``; None if the screen cannot say."""
+        alike = [c for c in self.evaluated if c.requirement.kind == "sil" and c.tier == level.tier]
+        alike = [c for c in alike if (c.pollutant, c.period) == (level.pollutant, level.period)]
+        if level.tier == "screen":
+            return 0.0 if all(c.passes for c in alike) else None
+        return max(c.impact.radius or 0.0 for c in alike)
 
     def decided_by(self, tier: Tier) -> list[str]:
         """The names of the pollutants whose verdict a tier gives."""
@@ -50,15 +82,26 @@ class JudgedLimits:
         return refined or at_any_tier
 
     @cached_property
+    def sums_in_every_scenario(self) -> tuple[AdditiveSum, ...]:
+        """The sums of each additive group's shares of their limits, from each scenario's deciding comparisons."""
+        return tuple(additive_sums(self.facility, self.deciding_in_every_scenario))
+
+    @cached_property
     def additive_sums(self) -> tuple[AdditiveSum, ...]:
-        """The sums of each additive group's shares of their limits, from the deciding comparisons."""
-        return tuple(additive_sums(self.facility, self.deciding))
+        """The worst scenario's sums of each additive group's shares of their limits."""
+        return tuple(worst_of_each(self.sums_in_every_scenario, lambda additive: (additive.group, additive.term)))
 
     @cached_property
     def conclusion(self) -> Conclusion:
-        """What the verdict engine makes of the deciding comparisons, the additive sums and the gaps together."""
-        sums = [additive.judged for additive in self.additive_sums]
-        return conclude([c.judgement for c in self.deciding], sums, self.gaps)
+        """What the verdict engine makes of every scenario's comparisons and additive sums, and of the gaps."""
+        sums = [additive.judged for additive in self.sums_in_every_scenario]
+        return conclude([c.judgement for c in self.deciding_in_every_scenario], sums, self.gaps)
+
+    @cached_property
+    def doubts(self) -> tuple[Fact, ...]:
+        """The facts that withhold a verdict only because of how near the results are to their limits."""
+        part_time = part_time_doubts(self.facility, self.deciding_in_every_scenario, self.sums_in_every_scenario)
+        return (*self.over_at_permitted_rates.values(), *part_time)
 
     @property
     def failing(self) -> tuple[str, ...]:
@@ -73,7 +116,8 @@ class JudgedLimits:
         screen, these are the ones left for AERMOD.
         """
         not_passing = (c.pollutant for c in self.deciding if not c.passes)
-        return tuple(dict.fromkeys((*self.failing, *not_passing, *self.over_at_permitted_rates)))
+        in_doubt = (name for fact in self.doubts for name in fact.pollutants)
+        return tuple(dict.fromkeys((*self.failing, *not_passing, *in_doubt)))
 
     @cached_property
     def over_at_permitted_rates(self) -> dict[str, Fact]:
@@ -83,8 +127,8 @@ class JudgedLimits:
         result at the modeled rate and its ``high`` that at the permitted one, and the doubt arises where the limit lies
         between them. For an additive group the limit is a sum of 1.
         """
-        doubtful = [c for c in self.deciding if c.judgement.low < c.limit <= c.judgement.high]
-        for additive in self.additive_sums:
+        doubtful = [c for c in self.deciding_in_every_scenario if c.judgement.straddles_limit]
+        for additive in self.sums_in_every_scenario:
             if additive.judged.low <= 1 < additive.judged.high:
                 doubtful += additive.parts
         reason = "{} has a permitted_rate above the rate that is modeled, and at that rate it may be over a limit."
@@ -99,10 +143,10 @@ class JudgedLimits:
     def gaps(self) -> tuple[str, ...]:
         """A sentence on everything unknown or unmodeled. Any one of them withholds the verdict."""
         gaps = [self.requirements.why_no_limit(name) for name in self.requirements.without_limit]
-        gaps += [gap for comparison in self.deciding for gap in comparison.gaps]
-        gaps += [fact.sentence for fact in self.over_at_permitted_rates.values()]
-        gaps += [doubt for additive in self.additive_sums for doubt in additive.judged.background_doubts]
-        if not self.facility.emissions:
+        gaps += [gap for comparison in self.deciding_in_every_scenario for gap in comparison.gaps]
+        gaps += [fact.sentence for fact in self.doubts]
+        gaps += [doubt for additive in self.sums_in_every_scenario for doubt in additive.judged.background_doubts]
+        if not self.facility.pollutants:
             gaps.append("No source has an emission, so there is nothing to assess. Add an [[emission]] for each.")
         return tuple(dict.fromkeys(gaps))
 
@@ -122,41 +166,35 @@ def judge(facility: Facility, requirements: Requirements, tiers: Iterable[Findin
 
 
 def compare(impacts: Mapping[Requirement, Impact], tier: Tier) -> list[AssessedLimit]:
-    """Each limit set against its highest concentration: one comparison for each pollutant, period and kind of limit.
+    """Each limit set against its highest concentration: one for each scenario, pollutant, period and kind of limit.
 
     Where batch processes take turns, the same limit is modeled once for each turn, and only the worst turn is kept.
     """
-
-    def severity(comparison: AssessedLimit) -> tuple[bool, bool, float]:
-        """A failure is worst, then an incomplete comparison, and then the higher share of the limit."""
-        return comparison.outcome == "fail", not comparison.passes, comparison.ratio
-
-    turns: dict[tuple[str, str, str], list[AssessedLimit]] = {}
-    for requirement, impact in impacts.items():
-        comparison = AssessedLimit(requirement, tier, impact)
-        turns.setdefault((comparison.pollutant, comparison.period, requirement.kind), []).append(comparison)
-    return [max(comparisons, key=severity) for comparisons in turns.values()]
+    turns = (AssessedLimit(requirement, tier, impact) for requirement, impact in impacts.items())
+    return worst_of_each(turns, lambda c: (c.scenario, c.pollutant, c.period, c.requirement.kind))
 
 
 def against_ambient_limits(evaluated: Sequence[AssessedLimit]) -> list[AssessedLimit]:
-    """The one comparison that counts for each pollutant, period and tier. PSD increments are left out.
+    """The one comparison that counts for each scenario, pollutant, period and tier. PSD increments are left out.
 
     A criteria pollutant is evaluated twice: against its significant impact level, and against its federal standard. The
     first counts if the impact is insignificant, and otherwise the second.
     """
-    kept = set[Judgement]()
-    for tier in ("screen", "refined"):
-        kept.update(standing([c.judgement for c in evaluated if c.tier == tier]))
+    together: dict[tuple[str, str], list[Judgement]] = {}
+    for comparison in evaluated:
+        together.setdefault((comparison.tier, comparison.scenario), []).append(comparison.judgement)
+    kept = {judgement for judgements in together.values() for judgement in standing(judgements)}
     return [c for c in evaluated if c.judgement in kept and c.requirement.kind != "increment"]
 
 
 def additive_sums(facility: Facility, deciding: Sequence[AssessedLimit]) -> Iterator[AdditiveSum]:
-    """For each group of pollutants that act together, the sum of its members' concentration ÷ limit.
+    """For each scenario and each group of pollutants that act together, the sum of its members' concentration ÷ limit.
 
     A group has one sum over its long-term limits, annual or 24-hour, and one over its 15-minute limits. ``deciding``
     are the comparisons of each pollutant's last model: AERMOD if it was run, or else the screen.
     """
-    comparison_of = {c.judgement: c for c in deciding}
     groups = [(group.name, group.pollutants) for group in facility.summed_groups]
-    for judged in group_sums(groups, list(comparison_of)):
-        yield AdditiveSum(judged, tuple(comparison_of[part] for part in judged.parts))
+    for scenario in dict.fromkeys(c.scenario for c in deciding):
+        comparison_of = {c.judgement: c for c in deciding if c.scenario == scenario}
+        for judged in group_sums(groups, list(comparison_of)):
+            yield AdditiveSum(judged, tuple(comparison_of[part] for part in judged.parts))

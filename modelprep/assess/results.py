@@ -10,12 +10,39 @@ from typing import Literal
 
 from modelprep.decks.aermod.doubts import WEATHER_CURES
 from modelprep.methods.requirements import Requirement, SourceRate
+from postproc.verdict.contribution import Contribution
 from postproc.verdict.coverage import Coverage, worded
 from postproc.verdict.judging import GroupSum, Judgement, Modeled, Outcome, Term
 from postproc.verdict.ledger import Fact
 
 Tier = Literal["screen", "refined"]
 RemedyKind = Literal["facility rate", "source rate", "stack height", "hours", "shroud"]
+Test = Literal["", "limit", "significance", "standard", "contribution", "increment"]
+"""What a pollutant passes by: an air toxic's limit, an insignificant impact, a total under the standard, an
+insignificant share of each violation, or a total under the increment."""
+
+_CONTRIBUTION_CURE = "Name AERMOD with --aermod. For 1-hour NO2 or SO2 or 24-hour PM2.5, its MAXDCONT deck serves too."
+
+
+@dataclass(frozen=True)
+class Violations:
+    """Where a total with other sources is over a standard or an increment, and the project's share in that.
+
+    ``x``, ``y``, ``rank`` and ``total`` are those of the violation to which the project adds most.
+    """
+
+    receptors: int
+    highest_project: float
+    """Without a ``count`` it is only an upper bound: the project's own highest impact at those receptors."""
+    x: float
+    y: float
+    count: int | None = None
+    """Of receptors and ranks. It is None, like what follows, where no hourly values were at hand."""
+    rank: int | None = None
+    total: float | None = None
+    """With the background."""
+    last_rank: int | None = None
+    """The lowest rank that is a violation at any receptor."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +59,10 @@ class Impact:
     x: float | None = None
     y: float | None = None
     coverage: Coverage = field(default_factory=Coverage)
+    violations: Violations | None = None
+    """None unless a total with sources outside the project is over its limit."""
+    radius: float | None = None
+    """For a significant impact level in AERMOD: the metres to the farthest receptor that reaches it."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +92,10 @@ class AssessedLimit:
     @property
     def period(self) -> str:
         return self.requirement.period
+
+    @property
+    def scenario(self) -> str:
+        return self.requirement.scenario
 
     @property
     def rates(self) -> Mapping[str, SourceRate]:
@@ -124,13 +159,43 @@ class AssessedLimit:
         at_most = impact.concentration * permitted_factor if math.isfinite(permitted_factor) else math.inf
         # Over part of a year the decks give the highest value in place of a rank, and that cannot show a failure.
         at_least = 0.0 if coverage.is_too_short_for(self.requirement) else impact.concentration
-        return Judgement(requirement, Modeled(at_least, at_most, coverage, impact.gaps))
+        return Judgement(requirement, Modeled(at_least, at_most, coverage, impact.gaps, contribution=self._share))
+
+    @property
+    def _share(self) -> Contribution | None:
+        """The project's share in the violations, for the verdict engine; None if there are none to excuse.
+
+        At a higher permitted rate there may be more violations than were modeled, so the share then has no bound.
+        """
+        violations, level = self.impact.violations, self.requirement.contribution_level
+        if violations is None or level is None:
+            return None
+        at_least = 0.0 if violations.count is None else violations.highest_project
+        at_most = violations.highest_project if self.requirement.at_permitted_rates == 1 else math.inf
+        return Contribution(level, at_least, at_most)
+
+    @property
+    def test(self) -> Test:
+        """The test that decides this comparison."""
+        if self.judgement.is_excused:
+            return "contribution"
+        tests: dict[str, Test] = {"sil": "significance", "naaqs": "standard", "increment": "increment"}
+        return tests.get(self.requirement.kind, "limit")
+
+    @property
+    def ratio_of_test(self) -> float:
+        """The `ratio`; or where a violation is not the project's, its share in that ÷ the significant impact level."""
+        share = self._share
+        return share.high / share.level if share and self.judgement.is_excused else self.ratio
 
     @property
     def gaps(self) -> tuple[str, ...]:
         """What keeps the comparison from being complete, each with its cure."""
         give_background = f'Give background = {{ "{self.period}" = "... ug/m3" }} under [[pollutant]].'
-        return worded(self.judgement.shortfalls, {**WEATHER_CURES, "background": give_background})
+        cures = {**WEATHER_CURES, "background": give_background, "contribution": _CONTRIBUTION_CURE}
+        if self.requirement.at_permitted_rates > 1:
+            cures["contribution"] = "Model the permitted rates."
+        return worded(self.judgement.shortfalls, cures)
 
     @property
     def outcome(self) -> Outcome:
@@ -156,6 +221,7 @@ class AssessedLimit:
             "background_ug_m3": self.background,
             "x": self.impact.x,
             "y": self.impact.y,
+            "scenario": self.scenario,
         }
 
 
@@ -169,6 +235,10 @@ class AdditiveSum:
     @property
     def group(self) -> str:
         return self.judged.group
+
+    @property
+    def scenario(self) -> str:
+        return self.parts[0].scenario
 
     @property
     def term(self) -> Term:
@@ -234,6 +304,8 @@ class Remedy:
     value: float | None = None
     unit: str = ""
     ratio: float | None = None
+    tests: tuple[Test, ...] = ()
+    """What the limits that were exceeded pass by after it."""
 
 
 @dataclass(frozen=True)

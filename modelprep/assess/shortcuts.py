@@ -42,9 +42,11 @@ def manual_peak(height: float) -> float:
 def shortcuts(screened: JudgedLimits, sources: Sequence[SourceResult]) -> Iterator[Shortcut]:
     """The quick estimates for the air toxics that the screen judged, from the coarsest on, if the rules have them.
 
-    A comparison with a gap, such as a source that has no screen, takes no part.
+    A comparison with a gap, such as a source that has no screen, takes no part. Nor does a facility with scenarios.
     """
     if not screened.facility.rules.review.quick_estimates:
+        return
+    if screened.facility.has_scenarios:
         return
     results = {result.id: result for result in sources}
     toxics = [c for c in screened.evaluated if c.requirement.kind == "aac" and c.impact.shares and not c.gaps]

@@ -79,7 +79,9 @@ def _rows(assessment: Assessment) -> Iterator[tuple[str, ...]]:
     """The cells of the results table: each deciding limit, each additive sum, and each pollutant with no limit."""
     for row in assessment.deciding:
         value, limit, kind = figure(row.concentration), figure(row.limit), _LIMITS[row.requirement.kind]
-        yield row.pollutant, row.period, row.tier, value, limit, kind, _percent(row.ratio), _OUTCOMES[row.outcome]
+        period = f"{row.period} ({row.scenario})" if assessment.facility.has_scenarios else row.period
+        result = "pass: does not contribute" if row.passes and row.test == "contribution" else _OUTCOMES[row.outcome]
+        yield row.pollutant, period, row.tier, value, limit, kind, _percent(row.ratio), result
     for total in assessment.additive_sums:
         name = f"{total.group} (additive)"
         yield name, total.term, "", "", "", "sum of shares", _percent(total.total), _OUTCOMES[total.outcome]

@@ -16,9 +16,11 @@ MOST_ENTRIES = {
     "building": 2_000,
     "additive": 500,
     "blasting": 2_000,
+    "scenario": 200,
+    "exclusive": 200,
 }
 SINGLE_TABLES = ("facility", "limits", "screen", "criteria", "risk", "meteorology", "receptors", "aermod")
-REPEATED_TABLES = ("source", "emission", "pollutant", "building", "additive", "blasting")
+REPEATED_TABLES = ("source", "emission", "pollutant", "building", "additive", "blasting", "scenario", "exclusive")
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +66,8 @@ def label(table: str, values: dict[str, Any]) -> str:
         return f"[{table}]"
     if table == "emission":
         return f"emission of {str(values.get('pollutant', '?'))[:60]} from {str(values.get('source', '?'))[:60]}"
+    if table == "exclusive":
+        return "[[exclusive]]"
     if table == "blasting":
         return f"blasting at {str(values.get('source', '?'))[:60]}"
     return f"{table} {str(values.get('id', values.get('name', '?')))[:60]}"

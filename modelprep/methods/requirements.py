@@ -5,16 +5,20 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant
 from modelprep.facility.model.refined import TIER_3
+from modelprep.facility.model.scenarios import BASE, Scenario
 from modelprep.facility.model.timing import Pattern
 from modelprep.methods import backgrounds
 from modelprep.methods.consistency import contradictions
+from modelprep.methods.cumulative import retired_facts, with_their_sources
 from modelprep.methods.permitted import permitted_ratio
 from modelprep.methods.pollutant_limits import limits_of, unmatched_entries
+from modelprep.methods.scenarios import combinations_of, taking_turns, without
 from modelprep.methods.secondary import secondary_facts, secondary_parts
 from modelprep.methods.source_rates import (
     SourceOperation,
@@ -53,6 +57,24 @@ class Requirement(Criterion):
     """Where batches of several groups take turns, there is one requirement for each group."""
     at_permitted_rates: float = 1.0
     """The most times higher that the value could be, if each source emitted the ``permitted_rate`` that it states."""
+    scenario: str = BASE
+    """There is one requirement for each way to run the facility."""
+    variants: Mapping[str, str] = field(default_factory=dict)
+    """For each source that the scenario changes, the ID under which the changed one is modeled."""
+    neighbours: tuple[str, ...] = ()
+    """The nearby and retired sources among ``refined_rates``. A retired one's rate is negative."""
+    contribution_level: float | None = None
+    """Where the total has sources outside the project: the µg/m³ at which the project contributes to a violation."""
+
+    def modeled_as(self, source_id: str) -> str:
+        """The ID under which the models have a source in this scenario."""
+        return self.variants.get(source_id, source_id)
+
+    def of_scenario(self, scenario: Scenario) -> Self:
+        """This requirement, marked as one of a scenario."""
+        variants = {name: variant.id for name, variant in scenario.variants.items()}
+        return self if scenario.name == BASE else replace(self, scenario=scenario.name, variants=variants)
+
     hourly_background: Pattern | None = None
     """The µg/m³ that AERMOD adds to each hour before ranking, if it must. ``background`` is then their highest."""
     background_in_chemistry: Pattern | None = None
@@ -99,10 +121,52 @@ class Requirements:
 
 
 def find_requirements(facility: Facility) -> Requirements:
-    """The limits of every pollutant under the facility's rules, each with the rates that it is modeled at.
+    """The limits of every pollutant under the facility's rules, in every scenario, each with its sources and rates.
 
     A limit that cannot be derived is an `InputError`.
     """
+    of_neighbours = _of_neighbours(facility)
+    items: list[Requirement] = []
+    facts = [*of_neighbours.facts, *retired_facts(facility, of_neighbours.items)]
+    derivations: dict[str, Derivation] = {}
+    without_limit: list[str] = []
+    for scenario in facility.every_scenario:
+        running = facility.in_scenario(scenario)
+        own = _as_written(running)
+        totals = [r.of_scenario(scenario) for r in with_their_sources(running, own.items, of_neighbours.items)]
+        for name, idle in combinations_of(facility, scenario):
+            for total in totals:
+                items.append(
+                    replace(without(total, idle - taking_turns(running, total)), scenario=name) if idle else total
+                )
+        facts += own.facts
+        derivations = {**own.derivations, **derivations}
+        without_limit += own.without_limit
+    return Requirements(tuple(items), derivations, tuple(dict.fromkeys(without_limit)), tuple(facts))
+
+
+def _of_neighbours(facility: Facility) -> Requirements:
+    """The limits of the facility's criteria pollutants, with the rates of the nearby and retired sources alone."""
+    if not facility.neighbours:
+        return Requirements((), {}, ())
+    theirs = replace(
+        facility,
+        sources=facility.neighbours,
+        emissions=facility.neighbour_emissions,
+        pollutants=tuple(
+            replace(pollutant, data=pollutant.data.model_copy(update={"secondary": ()}))
+            for pollutant in facility.pollutants
+            if pollutant.criteria
+        ),
+        unemitted=(),
+        scenarios=(),
+        neighbours=(),
+    )
+    return _as_written(theirs)
+
+
+def _as_written(facility: Facility) -> Requirements:
+    """The limits of every pollutant, each with the rates of all the facility's ``sources`` and ``emissions``."""
     emissions: defaultdict[str, defaultdict[str, list[Emission]]] = defaultdict(lambda: defaultdict(list))
     for emission in facility.emissions:
         emissions[emission.pollutant][emission.source].append(emission)
@@ -116,7 +180,8 @@ def find_requirements(facility: Facility) -> Requirements:
         by_source = emissions[pollutant.name]
         pm25_by_source = _pm25_among(emissions) if pollutant.criteria == "PM10" else {}
         try:
-            limits = limits_of(pollutant, facility, max(operations[source].hours.week for source in by_source))
+            hours_per_week = max((operations[source].hours.week for source in by_source), default=168)
+            limits = limits_of(pollutant, facility, hours_per_week)
         except InputError as error:
             file, place = str(facility.files[0]), f"pollutant {pollutant.name}"
             problems += [Problem(problem.message, file, place, problem.cure) for problem in error.problems]
@@ -201,7 +266,8 @@ def _with_rates(
             refined_rates[source] = refined or rate
             facts += replaced
     at_permitted_rates = max(
-        permitted_ratio(entries, requirement.period, operations[source].hours) for source, entries in by_source.items()
+        (permitted_ratio(entries, requirement.period, operations[name].hours) for name, entries in by_source.items()),
+        default=1.0,
     )
     for source, entries in by_source.items():
         if operations[source].is_intermittent and takes_yearly_mean(requirement):

@@ -31,15 +31,20 @@ class SecondaryPart(NamedTuple):
 
 def emitted_g_s(facility: Facility, precursor: str) -> float:
     """The yearly mean g/s of NOx or SO2 from the facility's own sources, at the rates of the annual standards."""
+    symbol = PRECURSORS[precursor]
+    return yearly_mean_g_s(
+        facility, [e for e in facility.emissions if criteria_pollutant(e.pollutant, e.cas) == symbol]
+    )
+
+
+def yearly_mean_g_s(facility: Facility, of_one_pollutant: list[Emission]) -> float:
+    """The sum of the yearly mean g/s of some of a facility's emissions."""
     by_source: defaultdict[str, list[Emission]] = defaultdict(list)
-    for emission in facility.emissions:
-        if criteria_pollutant(emission.pollutant, emission.cas) == PRECURSORS[precursor]:
-            by_source[emission.source].append(emission)
+    for emission in of_one_pollutant:
+        by_source[emission.source].append(emission)
     total = 0.0
     for name, emissions in by_source.items():
         source = facility.source_by_id[name]
-        if source.status not in ("new", "modified", "existing"):
-            continue
         if (hourly := emissions[0].hourly_file) and len(emissions) == 1:
             assert emissions[0].rate is not None
             years = hourly.rates.dates // 1_000_000

@@ -45,3 +45,19 @@ class DatedValues:
         """The higher of the two values at each receptor, with its date. Of equal values, this one's date is kept."""
         is_higher = other.values > self.values
         return DatedValues(np.where(is_higher, other.values, self.values), np.where(is_higher, other.dates, self.dates))
+
+
+@dataclass(frozen=True, eq=False)
+class ValuesWithViolations(DatedValues):
+    """A total's values at some receptors, with a `VIOLATIONS` record for each, whose part is the project's."""
+
+    violations: NDArray[np.void]
+
+    def __getitem__(self, receptors: Selection) -> ValuesWithViolations:
+        return ValuesWithViolations(self.values[receptors], self.dates[receptors], self.violations[receptors])
+
+    def followed_by(self, other: DatedValues) -> DatedValues:
+        """These receptors' values and violations, and then those of the other's receptors."""
+        assert isinstance(other, ValuesWithViolations)
+        joined = super().followed_by(other)
+        return ValuesWithViolations(joined.values, joined.dates, np.concatenate([self.violations, other.violations]))

@@ -231,7 +231,7 @@ class Averager:
             sums = daily_sums if length == 24 else hourly.reshape(-1, length, self._receptors).sum(axis=1)
             present_hours = self._days.present[days_of_run].reshape(-1, length).sum(axis=1)
             valid_hours = self._days.valid[days_of_run].reshape(-1, length).sum(axis=1)
-            means = sums / _divisor(present_hours, valid_hours)[:, None]
+            means = sums / block_divisor(present_hours, valid_hours)[:, None]
         ended = self._days.blocks_ended(length)[days_of_run].ravel()
         return (means, dates) if ended.all() else (means[ended], dates[ended])
 
@@ -259,7 +259,7 @@ class Averager:
         """
         present_hours = np.bincount(self._days.month, self._days.present.sum(axis=1))
         valid_hours = np.bincount(self._days.month, self._days.valid.sum(axis=1))
-        means = self._month_sums / _divisor(present_hours, valid_hours)[:, None]
+        means = self._month_sums / block_divisor(present_hours, valid_hours)[:, None]
         dates = self._days.month_ends()
         usable = np.isin(dates, self.hours.dates)
         if average.period == "3-month":
@@ -283,7 +283,7 @@ def _series(average: Average) -> str:
     return "daily max" if average.form == "mean_of_daily_max_highs" else average.period
 
 
-def _divisor(present_hours: ArrayLike, valid_hours: ArrayLike) -> NDArray[np.float64]:
+def block_divisor(present_hours: ArrayLike, valid_hours: ArrayLike) -> NDArray[np.float64]:
     """Return what a block's sum is divided by: its valid hours, but at least 75% of all its hours, rounded up.
 
     A day with 20 hours that are neither calm nor missing is divided by 20; a day with 10 is divided by 18.

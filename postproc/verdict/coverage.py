@@ -15,7 +15,9 @@ MOST_MISSING = 0.10
 LEAST_VALID = 0.5
 """The least share of the hours that must be neither calm nor missing."""
 
-Topic = Literal["sources", "receptors", "part year", "whole year", "years", "weather", "background", "other"]
+Topic = Literal[
+    "sources", "receptors", "part year", "whole year", "years", "weather", "background", "contribution", "other"
+]
 
 
 class Shortfall(NamedTuple):

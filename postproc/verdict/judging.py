@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Literal
 
 from postproc.support.wording import figure
+from postproc.verdict.contribution import Contribution
 from postproc.verdict.coverage import Coverage, Shortfall
 from postproc.verdict.criteria import Criterion
 
@@ -34,6 +35,8 @@ class Modeled:
     """Sentences on whatever else rules out a pass, such as a stated fact that is not honoured."""
     has_background: bool = False
     """Whether the model run added the background itself."""
+    contribution: Contribution | None = None
+    """Where the value has sources outside the project, and may be over its limit: the project's share in that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,18 @@ class Judgement:
     def high(self) -> float:
         """The most that the modeled value plus the background can be, in µg/m³, at the receptors that were modeled."""
         return self.modeled.high + (self.background or 0.0)
+
+    @property
+    def is_exceeded(self) -> bool:
+        """Whether the total surely reaches the limit, with a significant share of the project's if it has others'."""
+        contribution = self.modeled.contribution
+        return self.low >= self.criterion.limit and (contribution is None or contribution.is_significant)
+
+    @property
+    def is_excused(self) -> bool:
+        """Whether the total may reach the limit, yet the project is known to add too little at each time it does."""
+        contribution = self.modeled.contribution
+        return self.high >= self.criterion.limit and contribution is not None and contribution.is_insignificant
 
     @property
     def straddles_limit(self) -> bool:
@@ -109,13 +124,19 @@ class Judgement:
         shortfalls = [Shortfall("other", gap) for gap in (*self.modeled.gaps, *criterion.gaps)]
         shortfalls += self.modeled.coverage.shortfalls(criterion)
         for spot in self.modeled.coverage.thin_spots:
-            if self.low < criterion.limit <= self._total_at(spot.times):
+            if not self.is_exceeded and criterion.limit <= self._total_at(spot.times):
                 shortfalls.append(Shortfall("receptors", spot.text))
-        if self.unstated_background and self.low < criterion.limit <= self.highest_unseen:
+        if self.unstated_background and not self.is_exceeded and criterion.limit <= self.highest_unseen:
             shortfalls.append(Shortfall("other", self.background_doubt))
-        if self.background is None and self.low < criterion.limit:
+        if self.background is None and not self.is_exceeded:
             text = f"{criterion.pollutant_name} needs a background for its {criterion.period} federal standard."
             shortfalls.append(Shortfall("background", text))
+        if self.low >= criterion.limit and not (self.is_exceeded or self.is_excused):
+            text = (
+                f"The {criterion.period} total of {criterion.pollutant_name} is over its limit, and the project's "
+                "share at those receptors and times is not known."
+            )
+            shortfalls.append(Shortfall("contribution", text))
         return tuple(dict.fromkeys(shortfalls))
 
     @cached_property
@@ -123,10 +144,11 @@ class Judgement:
         """A fail if modeled value plus background surely reaches the limit; a pass if it is surely below.
 
         It is incomplete if it may lie on either side, or if something else rules out a pass, such as a source left out.
+        A total with other plants' sources fails only if the project contributes significantly, and passes otherwise.
         """
-        if self.low >= self.criterion.limit:
+        if self.is_exceeded:
             return "fail"
-        if self.high < self.criterion.limit and not self.shortfalls:
+        if (self.high < self.criterion.limit or self.is_excused) and not self.shortfalls:
             return "pass"
         return "incomplete"
 
@@ -156,11 +178,14 @@ def _subject(judgement: Judgement) -> tuple[str, str]:
 def _clears(level: Judgement, standard: Judgement | None) -> bool:
     """Whether an impact below its significance ``level`` spares it the comparison with the ``standard``.
 
-    Only EPA's own level, or a lower one, excuses a total that is shown to violate the standard.
+    Only EPA's own level, or a lower one, excuses a total that is shown to violate the standard, or that leaves out
+    nearby sources and so may.
     """
     if level.outcome != "pass":
         return False
-    if standard is None or standard.outcome != "fail":
+    if standard is None or standard.outcome == "pass":
+        return True
+    if standard.low < standard.criterion.limit and not standard.modeled.coverage.sources_left_out:
         return True
     return level.high < excusing_level(level.criterion)
 

@@ -19,7 +19,7 @@ def build_ledger(
     It gathers the entries for unknown keys and for flags (``of_keys_and_flags``), for the limits and rates, and from
     the ``tiers``, which are the screen and AERMOD. A key of which none of these reports gets its usual use.
     """
-    reported = [*of_keys_and_flags, *judged.requirements.facts, *judged.over_at_permitted_rates.values()]
+    reported = [*of_keys_and_flags, *judged.requirements.facts, *judged.doubts]
     for findings in tiers:
         reported += _facts_that_count(findings, judged)
     usual = usual_facts(judged.facility, reported, judged.decided_by("screen"), judged.decided_by("refined"))
@@ -50,5 +50,6 @@ def _facts_that_count(findings: Findings, judged: JudgedLimits) -> list[Fact]:
     pollutants = set(judged.decided_by(findings.tier))
     if not pollutants:
         return []
-    sources = {source for c in judged.deciding if c.pollutant in pollutants for source in c.rates}
+    decided = [c for c in judged.deciding_in_every_scenario if c.pollutant in pollutants]
+    sources = {name for c in decided for source in c.rates for name in (source, c.requirement.modeled_as(source))}
     return [fact for fact in findings.facts if fact.touches("", sources) or pollutants.intersection(fact.pollutants)]

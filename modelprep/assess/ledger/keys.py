@@ -37,9 +37,13 @@ def stated_keys(facility: Facility) -> dict[str, StatedKey]:
                 keys[name].pollutants[pollutant] = None
 
     note("facility", facility.site)
-    for source in facility.sources:
-        note("source", source, source=source.id)
-    for emission in facility.emissions:
+    for source in facility.modeled_sources:
+        note("source", source, source=facility.originals.get(source.id, source.id))
+    for scenario in facility.scenarios:
+        note("scenario", scenario.stated)
+    for exclusive in facility.exclusive_groups:
+        note("exclusive", exclusive)
+    for emission in facility.every_emission:
         note("emission", emission, source=emission.source)
     for operation in facility.blasting:
         note("blasting", operation, source=operation.source)

@@ -1,8 +1,8 @@
-"""A facility with one thing changed, for trying a remedy."""
+"""A facility with one thing changed in all its scenarios, for trying a remedy. Its neighbours stay as they are."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 
 from modelprep.facility.model.emissions import Emission
@@ -22,11 +22,12 @@ def only(facility: Facility, pollutant: str) -> Facility:
     kept = {pollutant}.union(*(group.pollutants for group in facility.summed_groups if pollutant in group.pollutants))
     emitted = kept | _with_its_parts(facility, pollutant)
     if any(p.data.secondary for p in facility.pollutants if p.name in kept):  # it forms from their emissions
-        emitted |= {e.pollutant for e in facility.emissions if criteria_pollutant(e.pollutant) in PRECURSORS.values()}
+        emitted |= {
+            e.pollutant for e in facility.every_emission if criteria_pollutant(e.pollutant) in PRECURSORS.values()
+        }
     return replace(
-        facility,
+        _with_emissions(facility, lambda emission, _: emission if emission.pollutant in emitted else None),
         unemitted=(),
-        emissions=tuple(emission for emission in facility.emissions if emission.pollutant in emitted),
         pollutants=tuple(p for p in facility.pollutants if p.name in kept),
         additive_groups=groups,
     )
@@ -36,7 +37,7 @@ def _with_its_parts(facility: Facility, pollutant: str) -> set[str]:
     """The names whose emissions make up a pollutant: its own, and for PM10 also that of PM2.5."""
     if criteria_pollutant(pollutant) != "PM10":
         return {pollutant}
-    emitted = {emission.pollutant for emission in facility.emissions}
+    emitted = {emission.pollutant for emission in facility.every_emission}
     return {pollutant} | {name for name in emitted if criteria_pollutant(name) == "PM2.5"}
 
 
@@ -47,7 +48,7 @@ def scaled(facility: Facility, pollutant: str, factor: float, sources: Collectio
     """
     names = _with_its_parts(facility, pollutant)
 
-    def scale(emission: Emission) -> Emission:
+    def scale(emission: Emission, _: Source) -> Emission:
         """The emission with its rates times the factor, if it is one of those to change."""
         if emission.pollutant not in names or (sources is not None and emission.source not in sources):
             return emission
@@ -61,12 +62,12 @@ def scaled(facility: Facility, pollutant: str, factor: float, sources: Collectio
         assert emission.rate is not None
         return emission.model_copy(update={"rate": emission.rate._replace(g_s=emission.rate.g_s * factor)})
 
-    return replace(facility, emissions=tuple(map(scale, facility.emissions)))
+    return _with_emissions(facility, scale)
 
 
 def raised(facility: Facility, stack: Source, feet: int) -> Facility:
-    """The facility with one stack at a new height in feet."""
-    return _with_sources(facility, [stack.model_copy(update={"height": feet * FOOT})])
+    """The facility with one stack at a new height in feet. A scenario that has it higher still keeps its own."""
+    return _with_sources(facility, [stack.id], lambda old: {"height": max(feet * FOOT, vars(old)["height"])})
 
 
 def shrouded(facility: Facility, shroud: Shroud, sides: int, feet: int) -> Facility:
@@ -76,7 +77,7 @@ def shrouded(facility: Facility, shroud: Shroud, sides: int, feet: int) -> Facil
     """
     shade = max(shroud.shade_factor, LEAST_SHADE)
     update = {"side_heights": tuple(feet * FOOT for _ in range(sides)), "shade_factor": shade, "connected": True}
-    return _with_sources(facility, [shroud.model_copy(update=update)])
+    return _with_sources(facility, [shroud.id], lambda _: update)
 
 
 def hours_a_day(facility: Facility, sources: Collection[str], hours: int) -> Facility:
@@ -91,27 +92,45 @@ def hours_a_year(facility: Facility, sources: Collection[str], hours: int) -> Fa
 
 def _with_hours(facility: Facility, sources: Collection[str], *, day: int, week: int, year: int) -> Facility:
     """The facility with some sources held to at most so many hours a day, a week and a year, at their hourly rates."""
-    before = {name: schedule(facility.source_by_id[name]) for name in sources}
-    changed = []
-    for name, hours in before.items():
-        fewer_hours = {
+
+    def fewer_hours(source: Source) -> dict[str, float]:
+        hours = schedule(source)
+        return {
             "hours_per_day": min(hours.day, day),
             "hours_per_week": min(hours.week, week),
             "hours_per_year": min(hours.year, year),
         }
-        changed.append(facility.source_by_id[name].model_copy(update=fewer_hours))
-    emissions = []
-    for emission in facility.emissions:
-        if emission.source in before and emission.rate and not emission.period:
-            # A total such as "2 tpy" is pinned to its hourly rate, or fewer hours would only concentrate it.
-            hourly = Rate(hourly_rate(emission.rate, before[emission.source]), HOUR)
-            emissions.append(emission.model_copy(update={"rate": hourly}))
-        else:
-            emissions.append(emission)
-    return replace(_with_sources(facility, changed), emissions=tuple(emissions))
+
+    def pinned(emission: Emission, source: Source) -> Emission:
+        """A total such as "2 tpy" as its hourly rate, or fewer hours would only concentrate it."""
+        if emission.source not in sources or not emission.rate or emission.period:
+            return emission
+        return emission.model_copy(update={"rate": Rate(hourly_rate(emission.rate, schedule(source)), HOUR)})
+
+    return _with_sources(_with_emissions(facility, pinned), sources, fewer_hours)
 
 
-def _with_sources(facility: Facility, changed: Iterable[Source]) -> Facility:
-    """The facility with each changed source in place of the one that has its ID."""
-    by_id = {source.id: source for source in changed}
-    return replace(facility, sources=tuple(by_id.get(source.id, source) for source in facility.sources))
+def _with_emissions(facility: Facility, change: Callable[[Emission, Source], Emission | None]) -> Facility:
+    """The facility with each emission, in every scenario, as ``change`` gives it from its source; None drops it."""
+
+    def changed(emissions: Iterable[Emission], variants: Mapping[str, Source]) -> tuple[Emission, ...]:
+        new = (change(e, variants.get(e.source) or facility.source_by_id[e.source]) for e in emissions)
+        return tuple(emission for emission in new if emission)
+
+    scenarios = tuple(replace(s, emissions=changed(s.emissions, s.variants)) for s in facility.scenarios)
+    return replace(facility, emissions=changed(facility.emissions, {}), scenarios=scenarios)
+
+
+def _with_sources(
+    facility: Facility, source_ids: Collection[str], new_values: Callable[[Source], Mapping[str, object]]
+) -> Facility:
+    """The facility with the sources of these IDs, and their variants in the scenarios, given some ``new_values``."""
+
+    def changed(name: str, source: Source) -> Source:
+        return source.model_copy(update=new_values(source)) if name in source_ids else source
+
+    scenarios = [
+        replace(scenario, variants={name: changed(name, variant) for name, variant in scenario.variants.items()})
+        for scenario in facility.scenarios
+    ]
+    return replace(facility, sources=tuple(changed(s.id, s) for s in facility.sources), scenarios=tuple(scenarios))

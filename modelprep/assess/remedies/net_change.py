@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from modelprep.assess.results import NetChange
 from modelprep.facility.model.emissions import Emission
@@ -14,7 +15,17 @@ def net_changes(facility: Facility, failing: Iterable[str]) -> Iterator[NetChang
     """Each failing air toxic's total hourly rate in g/s, before and after the modification.
 
     A facility that is wholly new has none, except under a MACT standard. The agency grants these, so none is a pass.
+    The rate after it is that of the scenario with the most.
     """
+    names = list(failing)
+    in_each = [change for s in facility.scenarios for change in _as_written(facility.in_scenario(s), names)]
+    for change in _as_written(facility, names):
+        after = [other.after for other in in_each if other.pollutant == change.pollutant]
+        yield replace(change, after=max([change.after, *after]))
+
+
+def _as_written(facility: Facility, failing: Iterable[str]) -> Iterator[NetChange]:
+    """The same for the facility's ``sources`` and ``emissions``, without its other scenarios."""
     modified = any(s.status != "new" for s in facility.sources) or any(e.existing_rate for e in facility.emissions)
     by_pollutant_and_source: dict[str, dict[str, list[Emission]]] = {name: {} for name in failing}
     for emission in facility.emissions:

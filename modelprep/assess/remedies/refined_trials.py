@@ -25,7 +25,7 @@ from modelprep.decks.aermod.setup import Setup
 from modelprep.facility.model.facility import Facility
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.methods.requirements import Requirements, find_requirements
-from modelprep.run.dated_values import DatedValues
+from modelprep.run.dated_values import DatedValues, ValuesWithViolations
 from modelprep.run.pieces.series import OVERHEAD, is_linear, run_at_their_rates, weather_of
 from modelprep.run.pieces.superpose import Superposer
 from postproc.verdict.coverage import Coverage
@@ -71,15 +71,34 @@ def _count_sources(decks: Iterable[PlainDeck]) -> int:
     return len({source_id for deck in decks for source_id in deck.rates})
 
 
+def _has_other_sources(decks: Iterable[PlainDeck]) -> bool:
+    """Whether any total of these decks has sources outside the project, so that its violations are tested."""
+    return any(target.requirement.contribution_level for deck in decks for target in deck.targets)
+
+
 def _limit_key(target: Target) -> tuple[str, ...]:
-    """The pollutant, period, kind and batch of a target's limit, which stay the same when the facility is changed."""
+    """The pollutant, period, kind, batch and scenario of a target's limit, which a change leaves as they are."""
     requirement = target.requirement
-    return requirement.pollutant.name, requirement.period, requirement.kind, requirement.batch_group
+    return (
+        requirement.pollutant.name,
+        requirement.period,
+        requirement.kind,
+        requirement.batch_group,
+        requirement.scenario,
+    )
 
 
 def _highest_receptors(statistics: Iterable[DatedValues]) -> NDArray[np.intp]:
-    """The sorted indices of the four highest receptors of each statistic, such as an annual mean, without repeats."""
-    return np.unique([np.argsort(-statistic.values, kind="stable")[:_WORST] for statistic in statistics])
+    """The sorted indices of the four highest receptors of each statistic, such as an annual mean, without repeats.
+
+    A total with other sources adds the four at which the project's share in a violation is highest.
+    """
+    ranked = []
+    for statistic in statistics:
+        ranked.append(statistic.values)
+        if isinstance(statistic, ValuesWithViolations):
+            ranked.append(statistic.violations["part"])
+    return np.unique([np.argsort(-values, kind="stable")[:_WORST] for values in ranked])
 
 
 class _AermodTrials:
@@ -150,8 +169,10 @@ class _AermodTrials:
 
         Each receptor starts at an upper bound, which is infinite unless only rates changed. The receptors that were
         highest before are run first. Then any whose bound is over half of the highest true value is run, until none is
-        left. The others keep their bounds.
+        left. The others keep their bounds. A share in a violation has no such bound, so for that all are run.
         """
+        if _has_other_sources(decks):
+            return Field(setup, decks, self._at_known_receptors(setup, decks, setup.receptors))
         statistics = {target: self._ceiling(setup, deck, target) for deck in decks for target in deck.targets}
         to_run, is_run = self._worst_of_base(decks), np.zeros(len(self._base.setup.receptors), bool)
         while len(to_run):
@@ -170,6 +191,8 @@ class _AermodTrials:
         They can where all of a deck's rates change by one factor and nothing else does: halving every rate halves the
         values that the unchanged facility gave.
         """
+        if _has_other_sources(decks):
+            return None
         statistics = {}
         for deck in decks:
             for target in deck.targets:
@@ -282,7 +305,10 @@ class _AermodTrials:
         maxima = impacts(field, requirements.items, self._refined.doubts, fractions)
         margin = _MARGIN if self._superposer else 1.0
         for requirement, impact in maxima.items():
-            maxima[requirement] = replace(impact, concentration=impact.concentration * margin)
+            over = impact.violations and replace(
+                impact.violations, highest_project=impact.violations.highest_project * margin
+            )
+            maxima[requirement] = replace(impact, concentration=impact.concentration * margin, violations=over)
             if not everywhere:  # a few receptors are all on their own edge
                 maxima[requirement] = replace(maxima[requirement], gaps=(), coverage=Coverage())
             elif impact.coverage.receptor_gaps:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from modelprep.assess.judging import JudgedLimits
 from modelprep.assess.remedies import changes
-from modelprep.assess.remedies.headroom import allowed_scale, permitted_rates
-from modelprep.assess.results import Remedy, RemedyKind
+from modelprep.assess.remedies.headroom import allowed_scale, highest_total, permitted_rates
+from modelprep.assess.results import Remedy, RemedyKind, Test
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.sources import Flare, Shroud, Stack
@@ -32,6 +32,12 @@ _TALLEST_SHROUD_FT = 60
 _FEWEST_SHROUD_SIDES = 3
 _YEARLY_STEP_HOURS = 10
 _ROUNDING_FT = 1e-6  # a height that was stated in whole feet comes back from metres this near to them
+_PASSES_BY: dict[Test, str] = {
+    "significance": "the project's impact is below the significant impact level",
+    "standard": "the total is below the federal standard",
+    "contribution": "the total stays over a limit, but the project adds no significant amount to any violation",
+    "increment": "the total is below the increment",
+}
 
 
 class NotTried(Exception):
@@ -39,10 +45,10 @@ class NotTried(Exception):
 
 
 class _PassingStep(NamedTuple):
-    """A height in feet or a count of hours that passes, and the pollutant's highest share of a limit there."""
+    """A height in feet or a count of hours that passes, and the facility judged with it."""
 
     value: int
-    ratio: float
+    trial: JudgedLimits
 
 
 def remedies(
@@ -69,15 +75,17 @@ def remedies(
                 pollutant, kind, source_ids, f"A change of {kind}{where} was not proved: {reason}", search.tier
             )
 
-    comparisons = [c for c in judged.deciding if c.pollutant == pollutant]
+    comparisons = [c for c in judged.deciding_in_every_scenario if c.pollutant == pollutant]
     shortfalls = [shortfall for c in comparisons for shortfall in c.judgement.shortfalls]
     # A missing background need not matter: a cut may make the impact insignificant.
-    if gaps := [shortfall.text for shortfall in shortfalls if shortfall.topic != "background"]:
+    # Nor need nearby sources that the screen leaves out.
+    unseen = {c.impact.coverage.sources_left_out.get(name) for c in comparisons for name in c.requirement.neighbours}
+    if gaps := [short.text for short in shortfalls if short.topic != "background" and short.text not in unseen]:
         yield Remedy(pollutant, "facility rate", (), f"No change can be proved yet. {gaps[0]}", search.tier)
         return
     yield tried("facility rate", (), partial(search.rate, None))
     impacts = [c.impact for c in comparisons if c.impact.concentration]
-    if not impacts or not all(impact.shares for impact in impacts):
+    if not impacts or not search.ranked_sources or not all(impact.shares for impact in impacts):
         return  # the other changes need each source's share
     leader = judged.facility.source_by_id[search.ranked_sources[0]]
     if len(search.ranked_sources) > 1:
@@ -103,13 +111,13 @@ class _RemedySearch:
     def __init__(self, judged: JudgedLimits, pollutant: str, reassess: Reassess, estimate: Reassess) -> None:
         self._judged, self._pollutant, self._reassess, self._estimate = judged, pollutant, reassess, estimate
         self._facility = changes.only(judged.facility, pollutant)
-        comparisons = [c for c in judged.deciding if c.pollutant == pollutant]
+        comparisons = [c for c in judged.deciding_in_every_scenario if c.pollutant == pollutant]
         self._periods_over = {c.period for c in comparisons if not c.passes}
-        for additive in judged.additive_sums:
+        for additive in judged.sums_in_every_scenario:
             if additive.total > 1:
                 self._periods_over |= {c.period for c in additive.parts if c in comparisons}
         self.tier = judged.at_highest_tier(pollutant)[0].tier
-        shares = max(comparisons, key=lambda c: c.ratio).impact.shares
+        shares = max(comparisons, key=lambda c: (not c.passes, c.ratio)).impact.shares
         self.ranked_sources = sorted(permitted_rates(judged, pollutant), key=lambda source: -shares.get(source, 0))
         """The IDs of the pollutant's sources, from the largest share of its worst comparison to the smallest."""
 
@@ -120,9 +128,21 @@ class _RemedySearch:
         """
         if self._pollutant in trial.uncleared:
             return None
-        ratios = [c.ratio for c in trial.deciding if c.pollutant == self._pollutant]
-        sums = [s.total for s in trial.additive_sums if any(c.pollutant == self._pollutant for c in s.parts)]
+        ratios = [c.ratio_of_test for c in trial.deciding_in_every_scenario if c.pollutant == self._pollutant]
+        sums = [s.total for s in trial.sums_in_every_scenario if any(c.pollutant == self._pollutant for c in s.parts)]
         return max([*ratios, *sums, 0.0])
+
+    def _proved(self, remedy: Remedy, trial: JudgedLimits) -> Remedy:
+        """A remedy with what its passing ``trial`` shows: the share of the limit, and the tests that are passed."""
+        was_over = (c for c in trial.deciding_in_every_scenario if c.period in self._periods_over)
+        tests = tuple(dict.fromkeys(c.test for c in was_over if c.pollutant == self._pollutant))
+        sentences = [remedy.text]
+        if self._facility.has_scenarios:
+            in_proportion = " Its rates are cut by the same share in each." if remedy.unit == "lb/hr" else ""
+            sentences.append(f"It holds in every scenario.{in_proportion}")
+        if clauses := [_PASSES_BY[test] for test in tests if test in _PASSES_BY]:
+            sentences.append(f"Then {', or '.join(clauses)}.")
+        return replace(remedy, text=" ".join(sentences), ratio=self._passing_ratio(trial), tests=tests)
 
     def _first_passing(self, steps: Sequence[int], change: Callable[[int], Facility]) -> _PassingStep | None:
         """The first of the ``steps`` at which the facility passes, or None if even the last fails.
@@ -139,9 +159,9 @@ class _RemedySearch:
             if not steps or not seems_to_pass(steps[-1]):
                 return None
             index = bisect_left(steps, True, hi=len(steps) - 1, key=seems_to_pass)
-            ratio = self._passing_ratio(self._reassess(change(steps[index])))
-            if ratio is not None:
-                return _PassingStep(steps[index], ratio)
+            trial = self._reassess(change(steps[index]))
+            if self._passing_ratio(trial) is not None:
+                return _PassingStep(steps[index], trial)
             steps = steps[index + 1 :]
         raise NotTried(f"{_PROOFS} trials passed at the worst receptors, and then failed at others.")
 
@@ -158,9 +178,9 @@ class _RemedySearch:
             remedy = Remedy(self._pollutant, "source rate", (source,), "", self.tier)
         else:
             cut_sources = None
-            where = "all sources, in proportion," if len(rates_g_s) > 1 else next(iter(rates_g_s))
+            where = "all sources, in proportion," if len(rates_g_s) != 1 else next(iter(rates_g_s))
             remedy = Remedy(self._pollutant, "facility rate", (), "", self.tier)
-        present_lb_hr = sum(rates_g_s[name] for name in cut_sources or rates_g_s) / LB_PER_HR
+        present_lb_hr = highest_total(self._judged, self._pollutant, cut_sources) / LB_PER_HR
         trial, lb_hr = self._judged, present_lb_hr
         for tries in range(_RATE_TRIES):
             scale = min(allowed_scale(trial, self._pollutant, cut_sources), 1.0)
@@ -172,9 +192,9 @@ class _RemedySearch:
             trial = self._estimate(changed)
             if self._estimate is not self._reassess and self._passing_ratio(trial) is not None:
                 trial = self._reassess(changed)
-            if (ratio := self._passing_ratio(trial)) is not None:
+            if self._passing_ratio(trial) is not None:
                 text = f"Cut {where} from {figure(present_lb_hr)} to {figure(lb_hr)} lb/hr."
-                return replace(remedy, text=text, value=lb_hr, unit="lb/hr", ratio=ratio)
+                return self._proved(replace(remedy, text=text, value=lb_hr, unit="lb/hr"), trial)
         return replace(remedy, text=f"No passing rate was found at {where.rstrip(',')} down to {figure(lb_hr)} lb/hr.")
 
     def height(self, stack: Stack | Flare, gep_height_m: float) -> Remedy:
@@ -186,7 +206,7 @@ class _RemedySearch:
         if step is None:
             return replace(remedy, text=f"No height of {stack.id} up to its GEP height of {gep_ft} ft passes.")
         text = f"Raise {stack.id} from {figure(present_ft)} to {step.value} ft (its GEP height is {gep_ft} ft)."
-        return replace(remedy, text=text, value=step.value, unit="ft", ratio=step.ratio)
+        return self._proved(replace(remedy, text=text, value=step.value, unit="ft"), step.trial)
 
     def shroud(self, shroud: Shroud) -> Remedy:
         """The lowest passing shroud in whole feet, with enough connected sides and shade to earn its factor."""
@@ -197,7 +217,7 @@ class _RemedySearch:
         if step is None:
             return replace(remedy, text=f"No shroud around {shroud.id} up to {_TALLEST_SHROUD_FT} ft high passes.")
         text = f"Give {shroud.id} {sides} connected sides {step.value} ft high, with a shade factor of at least 85%."
-        return replace(remedy, text=text, value=step.value, unit="ft", ratio=step.ratio)
+        return self._proved(replace(remedy, text=text, value=step.value, unit="ft"), step.trial)
 
     def hours(self) -> Remedy:
         """The most hours of operation that pass, for as few of the leading sources as can make the pollutant pass.
@@ -221,5 +241,7 @@ class _RemedySearch:
             if step := self._first_passing(steps[::-1], partial(change, self._facility, leaders)):
                 hours = "1 hour a day" if step.value == 1 else f"{step.value:,} {unit}"
                 text = f"Limit {', '.join(leaders)} to {hours}, at the same hourly rate."
-                return replace(remedy, sources=leaders, text=text, value=step.value, unit=unit, ratio=step.ratio)
+                return self._proved(
+                    replace(remedy, sources=leaders, text=text, value=step.value, unit=unit), step.trial
+                )
         return remedy

@@ -15,7 +15,7 @@ from modelprep.methods.risk_rates import PER_MILLION, RiskRequirement, risk_thre
 from postproc.risk.estimate import Breathed, BreathedAir, estimate_risk
 from postproc.risk.results import AcuteQuotient, Risk, SummedRisk
 from postproc.risk.sums import RiskSum
-from postproc.risk.thresholds import judge_risk
+from postproc.risk.thresholds import Thresholds, judge_risk
 from postproc.verdict.judging import Modeled
 
 if TYPE_CHECKING:
@@ -32,14 +32,37 @@ _BY_AERMOD = "AERMOD's annual means, over all the years of weather, are summed a
 def assess_risk(
     facility: Facility, for_risk: Sequence[Requirement], screen: Findings, refined: RefinedFindings | None
 ) -> Risk | None:
-    """The risk of a facility that asks for it, judged by its thresholds; else None.
+    """The risk of a facility that asks for it, judged by its thresholds, in its worst scenario; else None.
 
     ``for_risk`` are the values that it needs. The ``screen`` has them all, and ``refined`` those that AERMOD gave.
     """
     thresholds = risk_thresholds(facility)
     if thresholds is None:
         return None
-    needed = [requirement for requirement in for_risk if isinstance(requirement, RiskRequirement)]
+    in_each = []
+    for scenario in facility.every_scenario:
+        needed = [r for r in for_risk if isinstance(r, RiskRequirement) and r.scenario == scenario.name]
+        risk = _risk_in_scenario(facility.in_scenario(scenario), needed, thresholds, screen, refined)
+        in_each.append(
+            replace(risk, method=f"{risk.method} The scenario is {scenario.name}.") if facility.scenarios else risk
+        )
+    return max(in_each, key=lambda risk: (bool(risk.gaps), bool(risk.failing), _height(risk)))
+
+
+def _height(risk: Risk) -> tuple[float, float]:
+    """What ranks the risks of scenarios: the highest share of a threshold, and then the cancer risk."""
+    shares = [judgement.high / judgement.criterion.limit for judgement in risk.judgements.values()]
+    return max(shares, default=0.0), risk.cancer.value
+
+
+def _risk_in_scenario(
+    facility: Facility,
+    needed: Sequence[RiskRequirement],
+    thresholds: Thresholds,
+    screen: Findings,
+    refined: RefinedFindings | None,
+) -> Risk:
+    """The risk of a facility in one scenario, from the tiers' values for what is ``needed``."""
     if refined and not (needed and all(requirement in refined.impacts for requirement in needed)):
         refined = None
     findings = refined or screen

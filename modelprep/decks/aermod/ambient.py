@@ -47,7 +47,8 @@ def _dead_zones(setup: Setup) -> Iterator[Fact]:
     points = shapely.multipoints(np.c_[laid_out.x, laid_out.y])
     for model in setup.sources:
         zone = _dead_zone(setup, model)
-        if zone is not None and (zone.intersects(points) or (ground and not ground.restricted.covers(zone))):
+        is_own = model.source.status not in ("nearby", "retired")  # a neighbour always stands in ambient air
+        if zone is not None and (zone.intersects(points) or (is_own and ground and not ground.restricted.covers(zone))):
             cure = "Split it into smaller volumes" if model.type == "VOLUME" else "Check its position"
             name = model.source.id
             reason = f"Ambient air reaches inside {name}, where AERMOD computes nothing."

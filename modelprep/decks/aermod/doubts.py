@@ -65,7 +65,7 @@ def _facts(setup: Setup) -> Iterator[Fact]:
     if population and facility.site.land_use == "rural":
         reason = 'urban_population is not used, because land_use is not "urban".'
         yield not_honoured("aermod.urban_population", reason, 'State land_use = "urban", or remove the population.')
-    for source in facility.sources:
+    for source in facility.modeled_sources:
         if reason := why_unmodeled(source):
             sentence, _, cure = reason.rpartition(". ")
             yield not_honoured("source", f"{sentence}.", cure, sources=[source.id])

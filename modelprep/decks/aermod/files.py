@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from modelprep.decks.aermap.ground import aermap_input
+from modelprep.decks.aermod.contributions import contribution_decks, contribution_text
 from modelprep.decks.aermod.doubts import WEATHER_CURES, Doubts
-from modelprep.decks.aermod.plan import PlainDeck
+from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.writer import RECEPTOR_FILE, files_beside, plain_deck, receptor_file
 from postproc.verdict.coverage import Coverage, worded
@@ -17,17 +18,23 @@ def deck_path(deck: PlainDeck) -> str:
     return f"aermod/{deck.name}.inp"
 
 
-def aermod_files(setup: Setup, decks: Sequence[PlainDeck], doubts: Doubts) -> dict[str, str]:
+def aermod_files(
+    setup: Setup, decks: Sequence[PlainDeck], doubts: Doubts, last_violations: Mapping[Target, int] | None = None
+) -> dict[str, str]:
     """The text of each AERMOD, AERMAP and BPIPPRM file of the submittal, by its path in the output folder.
 
     Each deck opens with a comment, marked INCOMPLETE, for each of the ``doubts`` that withholds its verdict. The
     weather is copied beside the decks, so that the folder runs anywhere.
+
+    A standard that is averaged over years and has other plants' sources also gets a MAXDCONT deck, unless AERMOD has
+    shown that it has no violation. ``last_violations`` are the lowest ranks that it found to be one, 0 for none.
     """
     facility, files = setup.facility, dict(setup.files)
     if not decks:
         return files
     for deck in decks:
         required = [source for target in deck.targets for source in target.requirement.refined_rates]
+        required += [t.requirement.modeled_as(name) for t in deck.targets for name in t.requirement.refined_rates]
         emitting = list(dict.fromkeys([*deck.rates, *required]))  # with those that AERMOD cannot take
         coverage = Coverage(weather=doubts.weather)
         shortfalls = (shortfall for target in deck.targets for shortfall in coverage.shortfalls(target.requirement))
@@ -36,6 +43,9 @@ def aermod_files(setup: Setup, decks: Sequence[PlainDeck], doubts: Doubts) -> di
             setup, deck, [doubts.terrain, doubts.downwash, *(f"INCOMPLETE: {g}" for g in gaps)]
         )
         files |= {f"aermod/{name}": text for name, text in files_beside(setup, deck).items()}
+    for target, deck in contribution_decks(facility, decks).items():
+        if (last_violation := (last_violations or {}).get(target)) != 0:
+            files[deck_path(deck)] = contribution_text(setup, deck, last_violation)
     heading = [
         f"{len(setup.receptors):,} receptors in ambient air, in {facility.crs.name if facility.crs else 'metres'}."
     ]

@@ -17,6 +17,7 @@ from modelprep.decks.aermod.weather import Weather
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant
+from modelprep.facility.model.scenarios import BASE
 from modelprep.facility.model.timing import Pattern
 from modelprep.methods.rates import highest_rate, schedule
 from modelprep.methods.requirements import Requirement, Requirements, SourceRate
@@ -24,6 +25,7 @@ from modelprep.methods.shrouds import shroud_factor
 from postproc.averages.averager import Average
 
 _LONG = ("annual", "period")
+_LONGEST_LABEL = 45  # with a count and a year, a deck's name then fits in its title
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class PlainDeck:
-    """One ordinary AERMOD run of one pollutant. ``rates`` are by the facility's source IDs."""
+    """One ordinary AERMOD run of one pollutant. ``rates`` are by the IDs of sources or their variants."""
 
     pollutant: Pollutant
     rates: Mapping[str, SourceRate]
@@ -82,6 +84,15 @@ class PlainDeck:
     def averages_years(self) -> bool:
         """Whether it needs AERMOD's own averaging of yearly highs, for 1-hour NO2 and SO2 or 24-hour PM2.5."""
         return any(average.form.startswith("mean") for average in self.averages)
+
+    @property
+    def contributions_output(self) -> str:
+        """The name of its MAXDCONT file, if it writes one."""
+        return f"{self.name}.dat"
+
+    def project(self, facility: Facility) -> list[str]:
+        """The IDs of those of its sources that belong to the facility's project."""
+        return [name for name in self.rates if facility.originals.get(name, name) in facility.project]
 
     def output(self, average: Average) -> str:
         """The name of the file in which AERMOD writes a statistic at every receptor.
@@ -148,7 +159,8 @@ def _decks(pollutant: Pollutant, targets: Sequence[Target], modeled: set[str]) -
     decks: list[PlainDeck] = []
     # A target without a background, or of a long period, fits more decks, so it is placed after the others.
     for wanted in sorted(targets, key=lambda t: (t.average.period in _LONG, not t.requirement.background)):
-        rates = {s: rate for s, rate in wanted.requirement.refined_rates.items() if s in modeled and rate.modeled_g_s}
+        stated = {wanted.requirement.modeled_as(s): rate for s, rate in wanted.requirement.refined_rates.items()}
+        rates = {s: rate for s, rate in stated.items() if s in modeled and rate.modeled_g_s}
         alone = _with_background(PlainDeck(pollutant, rates, (wanted.average,), (wanted,)), wanted)
         for index, deck in enumerate(decks):
             if _fits(alone, deck):
@@ -182,7 +194,12 @@ def _fits(new: PlainDeck, deck: PlainDeck) -> bool:
     if (new.hourly_background, new.background_in_chemistry) != (deck.hourly_background, deck.background_in_chemistry):
         return False
     alike = new.averages[0].period in _LONG or new.averages_years == deck.averages_years
-    return alike and _by_year(new) == _by_year(deck) and new.weights == deck.weights
+    return (
+        alike
+        and _by_year(new) == _by_year(deck)
+        and new.weights == deck.weights
+        and new.varying.emissions == deck.varying.emissions
+    )
 
 
 def _by_year(deck: PlainDeck) -> bool:
@@ -211,11 +228,15 @@ def _labelled(decks: Sequence[PlainDeck], weather: Weather | None) -> Iterator[t
     """One pollutant's decks, each after the label that its files are named from.
 
     A lone deck is "SO2". Several add their periods, and a count if those repeat: "SO2 1-hr", "SO2 1-hr 2". A deck whose
-    years are ranked apart becomes one for each year: "SO2 1-hr 2019".
+    years are ranked apart becomes one for each year: "SO2 1-hr 2019". One that only a scenario needs has that scenario's
+    name, and one for the project alone says so: "SO2 Oil project 1-hr".
     """
     times_used: Counter[str] = Counter()
+    has_others = any(answered.requirement.contribution_level for deck in decks for answered in deck.targets)
     for deck in decks:
         periods = " ".join(dict.fromkeys(answered.requirement.period for answered in deck.targets))
+        if purpose := _purpose(deck, has_others=has_others):
+            periods = f"{purpose} {periods}"[: _LONGEST_LABEL - len(deck.pollutant.name[:30])].rstrip()
         times_used[periods] += 1
         name = deck.pollutant.name
         if len(decks) == 1:
@@ -228,3 +249,15 @@ def _labelled(decks: Sequence[PlainDeck], weather: Weather | None) -> Iterator[t
             yield from ((f"{label} {span[0] // 1_000_000}", replace(deck, span=span)) for span in weather.spans)
         else:
             yield label, deck
+
+
+def _purpose(deck: PlainDeck, *, has_others: bool) -> str:
+    """The words that tell a deck from its pollutant's others: its scenario, and "project" if it has no other source.
+
+    ``has_others`` says that some deck of the pollutant has sources outside the project.
+    """
+    scenarios = [answered.requirement.scenario for answered in deck.targets]
+    words = [scenarios[0][:24]] if scenarios and BASE not in scenarios else []
+    if has_others and all(answered.requirement.kind == "sil" for answered in deck.targets):
+        words.append("project")
+    return " ".join(words)

@@ -162,6 +162,8 @@ def prepare(facility: Facility, preprocessors: Preprocessors | None = None) -> S
         level = max(stated, default=weather.station_elevation if weather else 0.0)
     receptors, on_property, facts = _receptors(facility, level)
     sources = model_sources(facility, level, list(zip(receptors.x, receptors.y, strict=True)))
+    variants = [source for source in sources if source.source.id in facility.originals]
+    sources = tuple(source for source in sources if source.source.id not in facility.originals)
     ground = find_ground(facility, sources, receptors, preprocessors) if sources and len(receptors) else None
     if ground:
         sources = tuple(on_ground(source, ground) for source in sources)
@@ -174,9 +176,13 @@ def prepare(facility: Facility, preprocessors: Preprocessors | None = None) -> S
         sources = tuple(source for source, _ in levelled)
         facts += [fact for _, fact in levelled if fact]
     sources, files = with_buildings(facility, sources, preprocessors, ground)
+    variants = [_like_its_original(facility, variant, sources) for variant in variants]
+    if ground:
+        surveyed = {part.id: part.elevation for variant in variants for part in (variant, *variant.pieces)}
+        ground = replace(ground, sources={**ground.sources, **surveyed})
     return Setup(
         facility=facility,
-        sources=in_deck_order(sources),
+        sources=in_deck_order((*sources, *variants)),
         receptors=receptors.on_level(level),
         on_property=on_property,
         weather=weather,
@@ -187,6 +193,16 @@ def prepare(facility: Facility, preprocessors: Preprocessors | None = None) -> S
         files=files,
         facts=tuple(facts),
     )
+
+
+def _like_its_original(facility: Facility, variant: ModelSource, sources: tuple[ModelSource, ...]) -> ModelSource:
+    """A source as a scenario changes it, on the ground and with the building dimensions of the one among ``sources``.
+
+    It stands at the same place, and BPIPPRM's dimensions depend on neither a stack's height nor its exhaust.
+    """
+    original = next(source for source in sources if source.source.id == facility.originals[variant.source.id])
+    renamed = replace(original, id=variant.id, group=variant.group, line_group=variant.line_group)
+    return restated(renamed, variant.source)
 
 
 def _receptors(facility: Facility, level: float) -> tuple[Receptors, Receptors, list[Fact]]:

@@ -113,12 +113,14 @@ def _downwash_gaps(setup: Setup) -> Iterator[Fact]:
 
 def _elevation_gaps(setup: Setup) -> Iterator[Fact]:
     """A fact that is not honoured for each source that has no elevation, among receptors that have theirs."""
-    if setup.on_terrain and not setup.ground and setup.facility.site.elevation is None:
+    if setup.on_terrain and not setup.ground:
         for model in setup.sources:
-            if model.source.elevation is None:
+            takes_the_sites = model.source.status != "nearby" or setup.knows_the_ground
+            if model.source.elevation is None and (setup.facility.site.elevation is None or not takes_the_sites):
                 name = model.source.id
                 reason = f"The receptors have elevations, and {name} has none."
-                yield not_honoured("receptors.points", reason, "Give its elevation, or the facility's.", sources=[name])
+                cure = "Give its elevation, or the facility's." if takes_the_sites else "Give its elevation."
+                yield not_honoured("receptors.points", reason, cure, sources=[name])
 
 
 def warnings(setup: Setup) -> Iterator[str]:

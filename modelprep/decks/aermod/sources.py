@@ -19,8 +19,8 @@ from modelprep.methods.working import AERMOD, Derived
 from postproc.support.wording import figure
 
 ID_LENGTH, GROUP_LENGTH = 12, 8
-EVERY_SOURCE, WITH_BACKGROUND = "ALL", "TOTAL"
-_RESERVED = (EVERY_SOURCE, WITH_BACKGROUND, "BACKGRND", "BACKGROUND", "NOBACKGRND", "NOBACKGROUND")
+EVERY_SOURCE, WITH_BACKGROUND, PROJECT = "ALL", "TOTAL", "PROJECT"
+_RESERVED = (EVERY_SOURCE, WITH_BACKGROUND, PROJECT, "BACKGRND", "BACKGROUND", "NOBACKGRND", "NOBACKGROUND")
 _OUTLETS = {"open": "POINT", "capped": "POINTCAP", "horizontal": "POINTHOR"}
 _CIRCLE_VERTICES = 20  # AERMOD's default
 _LEAST_WIDTH_M, _LEAST_RADIUS_M = 1.0, 0.51  # AERMOD stops at a narrower line, and at a radius of 0.5 m
@@ -77,13 +77,13 @@ def model_sources(facility: Facility, level: float, receptors: Sequence[XY] = ()
 
     ``receptors`` are any that may stand on the property: near one of them, a road is modeled as areas.
     """
-    names = [source.id for source in facility.sources]
+    names = [source.id for source in facility.modeled_sources]
     groups = model_names(names, GROUP_LENGTH)
-    roads = [source for source in facility.sources if isinstance(source, kinds.Road)]
+    roads = [source for source in facility.modeled_sources if isinstance(source, kinds.Road)]
     of_pieces = [_piece_id(groups[road.id], number) for road in roads for number in range(1, MOST_PIECES + 1)]
     ids = model_names(names, ID_LENGTH, of_pieces)
     modeled = []
-    for source in facility.sources:
+    for source in facility.modeled_sources:
         if not why_unmodeled(source):
             base = level if source.elevation is None else source.elevation
             blank = ModelSource(source, ids[source.id], groups[source.id], "", (), base, {})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 import unicodedata
@@ -26,7 +27,7 @@ def rate(value: float) -> str:
 
     One under 1e-29, other than 0, is raised to that, since AERMOD cannot read less.
     """
-    readable = max(value, _LEAST_RATE) if value else value
+    readable = math.copysign(max(abs(value), _LEAST_RATE), value) if value else value
     return f"{readable:.7E}"
 
 

@@ -137,7 +137,7 @@ def in_stack_ratio(setup: Setup, model: ModelSource) -> float | None:
 def varying_facts(setup: Setup) -> Iterator[Fact]:
     """The ledger's entries on hourly files that do not cover the weather, and on what Tier 3 NO2 lacks."""
     facility = setup.facility
-    for emission in facility.emissions:
+    for emission in facility.every_emission:
         if emission.hourly_file and len(lacking := _hours_lacking(emission.hourly_file.rates, setup.weather)):
             reason = (
                 f"{emission.hourly_file.file_name} has no rate for {counted(len(lacking), 'hour')} of the weather, "
@@ -148,8 +148,9 @@ def varying_facts(setup: Setup) -> Iterator[Fact]:
     if (method := facility.aermod.no2.upper()) not in WITH_OZONE:
         return
     no2 = {pollutant.name for pollutant in facility.pollutants if pollutant.criteria == "NO2"}
-    emitting = {emission.source for emission in facility.emissions if emission.pollutant in no2}
-    models = [model for model in setup.sources if model.source.id in emitting]
+    emitting = {emission.source for emission in facility.every_emission if emission.pollutant in no2}
+    emitting -= {source.id for source in facility.neighbours if source.status == "retired"}
+    models = [model for model in setup.sources if facility.originals.get(model.source.id, model.source.id) in emitting]
     if unstated := list(dict.fromkeys(m.source.id for m in models if in_stack_ratio(setup, m) is None)):
         reason = f"{method} needs an in-stack ratio for {some(unstated)}, whose NOx is modeled as all NO2."
         cure = "Give in_stack_ratio for each source, or under [aermod] for all that have none."

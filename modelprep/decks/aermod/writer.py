@@ -11,7 +11,7 @@ from itertools import groupby
 from modelprep.decks.aermod.lines import group_averages
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.sources import EVERY_SOURCE, GROUP_LENGTH, WITH_BACKGROUND, ModelSource
+from modelprep.decks.aermod.sources import EVERY_SOURCE, GROUP_LENGTH, PROJECT, WITH_BACKGROUND, ModelSource
 from modelprep.decks.aermod.text import comments, distinct_names, number, plain, rate, rows
 from modelprep.decks.aermod.varying import (
     WITH_OZONE,
@@ -83,12 +83,22 @@ def _own_groups(sources: Iterable[ModelSource]) -> list[tuple[str, str]]:
     return [(source.group, row) for source in sources for row in rows(deck_ids([source]), 8)]
 
 
-def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = ()) -> str:
-    """The text of one deck of the submittal, with the ``remarks`` as comments at its top."""
+def _project_group(setup: Setup, source_ids: Sequence[str]) -> list[tuple[str, str]]:
+    """The name and members on each SRCGROUP line of the project, which has the sources of these IDs."""
+    return [(PROJECT, row) for row in rows(deck_ids(setup.by_id[name] for name in source_ids), 8)]
+
+
+def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = (), last_rank: int | None = None) -> str:
+    """The text of one deck of the submittal, with the ``remarks`` as comments at its top.
+
+    With a ``last_rank``, a deck of one standard also writes the project's share of each violation down to that rank.
+    """
     weights, site = deck.weights, setup.facility.site
     sources = deck_sources(setup, weights)
     emitting = [source for source in sources if source.source.id in weights]
     groups = _own_groups(emitting) if 1 < len(emitting) <= _MOST_GROUPS else []
+    if last_rank:
+        groups = _project_group(setup, deck.project(setup.facility))
     varying = deck.varying
     background = varying.background or (Pattern.steady(deck.background) if deck.background else None)
     if background:
@@ -118,10 +128,22 @@ def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = ()) -> st
     # The title goes into every output, so its mark ties them to these very inputs and this weather.
     inputs = "\n".join(statements(render("aermod/deck.inp.j2", **context | {"subtitle": ""})))
     mark = hashlib.sha256((inputs + (setup.weather.digest if setup.weather else "")).encode()).hexdigest()[:10]
+    if last_rank:  # how many ranks are listed changes no value, so it is not in the mark
+        context |= _contributions(deck, last_rank, WITH_BACKGROUND if background else EVERY_SOURCE)
     heading = [f"{deck.pollutant.name} at {site.name}. Lengths are in m, temperatures in K and rates in g/s.", *remarks]
     return render(
         "aermod/deck.inp.j2", **context | {"title": f"{deck.name[:55]} [{mark}]", "heading": comments(heading)}
     )
+
+
+def _contributions(deck: PlainDeck, last_rank: int, group: str) -> dict[str, object]:
+    """The template's values for MAXDCONT, in a deck of one standard whose total is the source ``group``."""
+    (target,) = deck.targets
+    threshold = target.requirement.limit - target.requirement.secondary
+    return {
+        "tables": [(_keyword(target.average.period), f"{target.average.rank}-{last_rank}")],
+        "contributions": (group, target.average.rank, number(threshold), deck.contributions_output),
+    }
 
 
 def hourly_deck(
@@ -132,16 +154,18 @@ def hourly_deck(
     *,
     apart: bool,
     varying: Varying | None = None,
+    project: Sequence[str] = (),
 ) -> str:
     """The text of a deck that writes hourly values: a file for each source if ``apart``, else one for their total.
 
     ``weights`` are the g/s by the facility's source IDs, and ``files`` the names to write to, in the same order.
     ``kind`` is the chemistry that AERMOD applies. Emission factors apply to a total only, as they can be applied later
-    to a source that is kept apart. So do the files and background of ``varying``.
+    to a source that is kept apart. So do the files and background of ``varying``. With the IDs of a ``project``,
+    the one file has those sources' part of the total.
     """
     sources, varying = deck_sources(setup, weights), varying or Varying()
     with_factors = set() if apart else {source.source.id for source in sources} - varying.emissions.keys()
-    groups = [setup.by_id[name].group for name in weights] if apart else [EVERY_SOURCE]
+    groups = [setup.by_id[name].group for name in weights] if apart else [PROJECT if project else EVERY_SOURCE]
     return render(
         "aermod/deck.inp.j2",
         **_shared(setup, sources, kind, weights, varying)
@@ -154,7 +178,7 @@ def hourly_deck(
                 _source(s, weights.get(s.source.id, 0.0), "", factors=s.source.id in with_factors) for s in sources
             ],
             "every_source": not apart,
-            "groups": _own_groups(sources) if apart else [],
+            "groups": _own_groups(sources) if apart else _project_group(setup, project),
             "hourly_files": [(group, name, 31 + i) for i, (group, name) in enumerate(zip(groups, files, strict=True))],
         },
     )
@@ -208,7 +232,7 @@ def _shared(
     ratios = [(part.id, in_stack_ratio(setup, s)) for s in sources for part in s.parts if kind in WITH_OZONE]
     return {
         **dict.fromkeys(("heading", "tables", "plot_files"), ()),
-        **dict.fromkeys(("title", "subtitle", "background", "span"), ""),
+        **dict.fromkeys(("title", "subtitle", "background", "span", "contributions"), ""),
         "no2_option": kind if kind in NO2_CHEMISTRY.values() else "",
         "gas_files": {name: gas.name for name, gas in gases.items() if isinstance(gas, HourlyInput)},
         "gas_values": {name: gas for name, gas in gases.items() if isinstance(gas, list)},

@@ -34,6 +34,9 @@ def facts(setup: Setup, tiers: Sequence[BasedTier], layout: WakeLayout) -> Itera
     files in its folder.
     """
     path, stacks = setup.facility.aermod.bpip_output, bpip.based_stacks(setup.facility, setup.sources, setup.ground)
+    # A scenario's variant takes its original's dimensions. With no buildings given, none is known near a neighbour.
+    stacks = [stack for stack in stacks if stack.source.id not in setup.facility.originals]
+    stacks = [stack for stack in stacks if tiers or stack.downwash or stack.source.status not in ("nearby", "retired")]
     if path is None or not stacks:
         return
     output = read_output(path)

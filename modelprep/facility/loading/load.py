@@ -15,10 +15,11 @@ from pyproj import CRS
 from modelprep.facility.entries import Document, Entry, check_counts, empty_document, identifier
 from modelprep.facility.facts import as_fact, with_exact_names
 from modelprep.facility.gis.projection import Projection, parse_crs
-from modelprep.facility.loading import checks
+from modelprep.facility.loading import checks, neighbours
 from modelprep.facility.loading.agency import read_agency_list, set_rules
 from modelprep.facility.loading.document import read_document
 from modelprep.facility.loading.register import Mention, Register
+from modelprep.facility.loading.scenarios import ScenarioReader
 from modelprep.facility.loading.validation import R, raise_problems, validate
 from modelprep.facility.model.blasting import Blasting
 from modelprep.facility.model.emissions import Emission
@@ -27,6 +28,7 @@ from modelprep.facility.model.fields import read_word
 from modelprep.facility.model.pollutants import Pollutant, PollutantData, folded
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
 from modelprep.facility.model.risk import RiskSettings
+from modelprep.facility.model.scenarios import Scenario
 from modelprep.facility.model.settings import (
     AdditiveGroup,
     Building,
@@ -150,7 +152,8 @@ def _sources_and_buildings(
     checks.check_unique_ids(document["building"], reading)
     if not isinstance(reading.projection, _Unplaced):
         boundary, areas = checks.site_ground(site, site_entry, reading)
-        checks.check_positions(boundary, sources, reading)
+        checks.check_positions(boundary, [pair for pair in sources if not neighbours.is_neighbour(pair[0])], reading)
+        neighbours.check_neighbours(boundary, sources, reading)
         checks.check_public_access(boundary, areas, site_entry, reading)
         if boundary is not None:
             checks.check_buildings(boundary, buildings, reading)
@@ -191,10 +194,12 @@ class _Inventory(NamedTuple):
     unemitted: tuple[Pollutant, ...]
     additive_groups: tuple[AdditiveGroup, ...]
     source_ids: dict[str, str]
+    scenarios: tuple[Scenario, ...]
+    neighbour_emissions: tuple[Emission, ...]
 
 
-def _inventory(document: Document, reading: Reading) -> _Inventory:
-    """The emissions, blasting operations, pollutants and additive groups of a document."""
+def _inventory(document: Document, scenarios: list[Scenario], reading: Reading) -> _Inventory:
+    """The emissions, blasting operations, pollutants and additive groups of a document that has these scenarios."""
     blasting = _records(Blasting, document["blasting"], reading)
     for entry, operation in blasting:
         document["emission"] += _blasting_emissions(operation, entry)
@@ -202,21 +207,29 @@ def _inventory(document: Document, reading: Reading) -> _Inventory:
     described = _records(PollutantData, document["pollutant"], reading)
 
     mentions = [Mention(entry, data.name, data.cas) for entry, data in described]
+    of_neighbours = {identifier(entry).casefold() for entry in document["source"] if neighbours.is_neighbour(entry)}
+    typed_emissions.sort(key=lambda pair: pair[1].source.casefold() in of_neighbours)  # its own spellings come first
     mentions += [Mention(entry, emission.pollutant, emission.cas) for entry, emission in typed_emissions]
+    for entry, scenario in zip(document["scenario"], scenarios, strict=False):
+        mentions += [Mention(entry, emission.pollutant, emission.cas) for emission in scenario.emissions]
     register = Register(mentions, reading)
-    source_ids = _source_ids(document, reading)
-    emissions = tuple(
-        _renamed(emission, source_ids.get(emission.source.casefold()), register.name_of(emission.pollutant))
-        for _, emission in typed_emissions
-    )
-    pollutants = register.emitted((emission.pollutant for emission in emissions), described)
+    source_ids = _source_ids(document, scenarios, reading)
+
+    def renamed(emission: Emission) -> Emission:
+        return _renamed(emission, source_ids.get(emission.source.casefold()), register.name_of(emission.pollutant))
+
+    emissions = tuple(renamed(e) for _, e in typed_emissions if e.source.casefold() not in of_neighbours)
+    others = tuple(renamed(e) for _, e in typed_emissions if e.source.casefold() in of_neighbours)
+    scenarios = [dataclasses.replace(s, emissions=tuple(map(renamed, s.emissions))) for s in scenarios]
+    own = (*emissions, *(emission for scenario in scenarios for emission in scenario.emissions))
+    pollutants = register.emitted((emission.pollutant for emission in own), described)
     groups = tuple(_additive_groups(document, register, {pollutant.name for pollutant in pollutants}, reading))
     # An operation may name a source that does not exist. That is among the problems, and no facility is built then.
     operations = []
     if not reading.problems:
         operations = [operation.renamed(source_ids, register.name_of) for _, operation in blasting]
     unemitted = register.unemitted(pollutants, (data for _, data in described))
-    return _Inventory(emissions, operations, pollutants, unemitted, groups, source_ids)
+    return _Inventory(emissions, operations, pollutants, unemitted, groups, source_ids, tuple(scenarios), others)
 
 
 def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facility:
@@ -227,20 +240,29 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
     path = reading.files[0]
     site, site_entry = _site(document, reading)
     _read_tables(document, site_entry, reading)
+    criteria = _single(CriteriaSettings, document["criteria"], reading) or CriteriaSettings()
+    if criteria.inventory:
+        from modelprep.facility.loading.inventory import add_inventories  # the readers of tables are slow to load
+
+        add_inventories(document, list(criteria.inventory), (site and site.area_coordinates) or "", reading)
     _read_building_files(document, reading)
     check_counts({table: len(entries) for table, entries in document.items()}, path)
-    if not document["source"] and reading.whole:
+    if all(map(neighbours.is_neighbour, document["source"])) and reading.whole:
         has_form = form_alone or "tables" in site_entry.values
         cure = "Fill in the form's tables." if has_form else "Add a [[source]] for each."
         reading.problems.append(Problem("there is no source", str(path), cure=cure))
 
     sources, buildings = _sources_and_buildings(document, site, site_entry, reading)
+    own = [(entry, source) for entry, source in sources if not neighbours.is_neighbour(entry)]
+    others = tuple(source for entry, source in sources if neighbours.is_neighbour(entry))
     if not form_alone:
-        checks.check_fence_known("boundary" in site_entry.values, sources, reading)
-    inventory = _inventory(document, reading)
+        checks.check_fence_known("boundary" in site_entry.values, own, reading)
+    scenario_reader = ScenarioReader(document, own, _source, reading)
+    inventory = _inventory(document, scenario_reader.scenarios(), reading)
+    exclusive_groups = scenario_reader.exclusive_groups(inventory.scenarios)
+    reading.facts += neighbours.emission_facts(inventory.neighbour_emissions, inventory.pollutants, others)
 
     screen = _single(ScreenSettings, document["screen"], reading) or ScreenSettings()
-    criteria = _single(CriteriaSettings, document["criteria"], reading) or CriteriaSettings()
     limits = _single(LimitSettings, document["limits"], reading)
     agency_list = read_agency_list(limits or LimitSettings(), document["limits"], reading)
     risk = _single(RiskSettings, document["risk"], reading)
@@ -255,7 +277,11 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
         limits=limits,
         agency_list=agency_list,
         crs=reading.projection.model,
-        sources=tuple(source for _, source in sources),
+        sources=tuple(source for _, source in own),
+        scenarios=inventory.scenarios,
+        exclusive_groups=exclusive_groups,
+        neighbours=others,
+        neighbour_emissions=inventory.neighbour_emissions,
         emissions=inventory.emissions,
         blasting=tuple(inventory.blasting),
         pollutants=inventory.pollutants,
@@ -336,7 +362,7 @@ def _source(entry: Entry, reading: Reading) -> Source | None:
     return validate(kind, entry, reading, values)
 
 
-def _source_ids(document: Document, reading: Reading) -> dict[str, str]:
+def _source_ids(document: Document, scenarios: list[Scenario], reading: Reading) -> dict[str, str]:
     """Each source's ID by its form in small letters.
 
     An emission that names no source is reported as a problem, and a source with no emission gets a warning.
@@ -350,6 +376,7 @@ def _source_ids(document: Document, reading: Reading) -> dict[str, str]:
             guess = nearest(name, ids.values()) if len(reading.problems) < _MOST_SUGGESTIONS else None
             cure = f'Did you mean "{guess}"?' if guess else "Add that source, or correct the ID."
             reading.problems.append(entry.problem("source", f'there is no source "{name[:60]}"', cure))
+    named.update(emission.source.casefold() for scenario in scenarios for emission in scenario.emissions)
     for entry in document["source"]:
         if identifier(entry).casefold() not in named:
             problem = entry.problem("", "it has no emission", "Add its emissions, if it has any.")

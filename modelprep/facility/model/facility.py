@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.pollutants import Pollutant
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
 from modelprep.facility.model.risk import RiskSettings
+from modelprep.facility.model.scenarios import BASE, ExclusiveGroup, Scenario
 from modelprep.facility.model.settings import (
     AdditiveGroup,
     Building,
@@ -34,6 +35,7 @@ class Facility:
     """A checked facility in SI units, with every coordinate in ``crs``.
 
     Emissions and additive groups name their source and pollutant exactly as ``sources`` and ``pollutants`` do.
+    ``sources`` and ``emissions`` are the facility's own, as written: `in_scenario` gives them in another scenario.
     """
 
     site: Site
@@ -63,6 +65,12 @@ class Facility:
     limits: LimitSettings | None = None
     agency_list: AgencyList | None = None
     """The list of limits that ``[limits]`` or the rule file names."""
+    scenarios: tuple[Scenario, ...] = ()
+    """The ways to run it other than as written."""
+    exclusive_groups: tuple[ExclusiveGroup, ...] = ()
+    neighbours: tuple[Source, ...] = ()
+    """The nearby and the retired sources. They count only in the totals of criteria pollutants."""
+    neighbour_emissions: tuple[Emission, ...] = ()
 
     @cached_property
     def ground(self) -> Property | None:
@@ -71,8 +79,55 @@ class Facility:
 
     @cached_property
     def source_by_id(self) -> dict[str, Source]:
-        """Each source by its ID."""
-        return {source.id: source for source in self.sources}
+        """Each of the `modeled_sources` by its ID."""
+        return {source.id: source for source in self.modeled_sources}
+
+    @cached_property
+    def variants(self) -> tuple[Source, ...]:
+        """Each source as a scenario changes it, under an ID of its own such as "BOILER (Half load)"."""
+        return tuple({variant.id: variant for s in self.scenarios for variant in s.variants.values()}.values())
+
+    @cached_property
+    def originals(self) -> dict[str, str]:
+        """By the ID of each of the `variants`, the ID of the source as written."""
+        return {variant.id: name for scenario in self.scenarios for name, variant in scenario.variants.items()}
+
+    @property
+    def modeled_sources(self) -> tuple[Source, ...]:
+        """All that AERMOD may be given: the facility's own sources, their variants, and the neighbours."""
+        return (*self.sources, *self.variants, *self.neighbours)
+
+    @cached_property
+    def every_emission(self) -> tuple[Emission, ...]:
+        """The emissions as written, those of the scenarios, and the neighbours'. They are not to be added up."""
+        of_scenarios = (emission for scenario in self.scenarios for emission in scenario.emissions)
+        return (*self.emissions, *of_scenarios, *self.neighbour_emissions)
+
+    @cached_property
+    def project(self) -> frozenset[str]:
+        """The IDs of the sources whose impact is tested for significance: all, or the new and the modified ones."""
+        whole = self.criteria.significance == "facility"
+        return frozenset(source.id for source in self.sources if whole or source.status != "existing")
+
+    @property
+    def every_scenario(self) -> tuple[Scenario, ...]:
+        """The facility as written, and then its other scenarios."""
+        return (Scenario(BASE), *self.scenarios)
+
+    @property
+    def has_scenarios(self) -> bool:
+        """Whether there is more than one way to run the facility."""
+        return bool(self.scenarios or self.exclusive_groups)
+
+    def in_scenario(self, scenario: Scenario) -> Facility:
+        """The facility as if it were written the way that it runs in a scenario. Its sources keep their IDs."""
+        if not self.scenarios:
+            return self
+        changed = {name: variant.model_copy(update={"id": name}) for name, variant in scenario.variants.items()}
+        sources = tuple(changed.get(source.id, source) for source in self.sources if source.id not in scenario.off)
+        restated = {(emission.source, emission.pollutant) for emission in scenario.emissions}
+        kept = [e for e in self.emissions if e.source not in scenario.off and (e.source, e.pollutant) not in restated]
+        return replace(self, sources=sources, emissions=(*kept, *scenario.emissions), scenarios=())
 
     @cached_property
     def summed_groups(self) -> tuple[AdditiveGroup, ...]:

@@ -111,6 +111,10 @@ class CriteriaSettings(Record):
     """``[criteria]``. Naming a class asks for the PSD increments."""
 
     psd_class: Annotated[Literal["I", "II", "III"], word("I", "II", "III")] | None = None
+    significance: Annotated[Literal["facility", "project"], word("facility", "project")] = "facility"
+    """Whose impact is set against the significant impact levels: with "project", the new and modified sources'."""
+    inventory: Annotated[tuple[File, ...], OneOrMore] = ()
+    """An agency's tables of nearby sources."""
 
 
 class AdditiveGroup(Record):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from modelprep.assess.assessment import Assessment
@@ -22,7 +22,7 @@ _ABRIDGED = "Only the leading sources are listed here: tables.xlsx has every one
 
 def rates(assessment: Assessment) -> Iterator[Block]:
     """Yield the tables of each source's permitted and modeled rates, in lb/hr and g/s."""
-    if not assessment.facility.emissions:
+    if not assessment.facility.pollutants:
         yield Paragraph("No emissions are given.")
         return
     cited = assessment.facility.rules.documents.rates
@@ -49,7 +49,7 @@ def _modeled_rates(assessment: Assessment) -> Table:
     without_limit = list(_without_limit(assessment))
     rows: list[Row] = []
     for comparison in comparisons:
-        rows += [_rate_row(comparison, source) for source in comparison.rates]
+        rows += [_rate_row(comparison, source) for source in _own(comparison, comparison.rates)]
         rows += _unrated(comparison)
     columns = (POLLUTANT, PERIOD, _SOURCE, *_PERMITTED, *_MODELED, Column("Basis of the modeled rate"))
     table = Table("Permitted and modeled emission rates", columns, rows + without_limit, sheet="Rates")
@@ -58,6 +58,11 @@ def _modeled_rates(assessment: Assessment) -> Table:
         return table
     abridged = [row for comparison in comparisons for row in _leading_rates(comparison, count)]
     return replace(table, note=_ABRIDGED, abridged=abridged + without_limit)
+
+
+def _own(comparison: AssessedLimit, sources: Iterable[str]) -> list[str]:
+    """Return those of a comparison's sources that are the facility's own."""
+    return [source for source in sources if source not in comparison.requirement.neighbours]
 
 
 def _lb_hr_and_g_s(rate_g_s: float) -> tuple[float, float]:
@@ -85,7 +90,7 @@ def _leading_rates(comparison: AssessedLimit, count: int) -> list[Row]:
     The ``count`` sources that add most to the concentration get a row each, and so do up to ``count`` that have no rate
     for the period. A last row sums the rates of the other sources.
     """
-    sources = leaders(comparison)
+    sources = _own(comparison, leaders(comparison))
     rows = [_rate_row(comparison, source) for source in sources[:count]] + _unrated(comparison)[:count]
     others = [comparison.rates[source] for source in sources[count:]]
     if others:

@@ -8,7 +8,7 @@ from modelprep.assess.assessment import Assessment
 from modelprep.assess.results import AssessedLimit, CrossCheck
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.decks.screen3.plan import FARTHEST_M
-from modelprep.report.document import OUTCOMES, Block, Bullets, Column, Figure, Heading, Paragraph, Row, Status, Table
+from modelprep.report.document import Block, Bullets, Column, Figure, Heading, Paragraph, Row, Status, Table
 from modelprep.report.figures.curve import MOST_CURVES, Curve, Level, Peak, draw_curves
 from modelprep.report.sections.terms import (
     AGAINST_LIMIT,
@@ -21,6 +21,7 @@ from modelprep.report.sections.terms import (
     against_limit,
     governing,
     leaders,
+    outcome_of,
     period_of,
 )
 from postproc.support.wording import counted
@@ -93,7 +94,8 @@ def _figure(assessment: Assessment, comparison: AssessedLimit) -> Figure:
     """Return the figure of a comparison's leading sources against distance, with its limit and its total marked."""
     source_ids = [source_id for source_id in leaders(comparison) if comparison.impact.shares.get(source_id)]
     results = {result.id: result for result in assessment.sources}
-    curves = [_curve(assessment, comparison, results[source_id]) for source_id in source_ids[:MOST_CURVES]]
+    modeled_as = comparison.requirement.modeled_as
+    curves = [_curve(assessment, comparison, name, results[modeled_as(name)]) for name in source_ids[:MOST_CURVES]]
 
     limit_name = "Limit"
     if comparison.requirement.kind != "aac":
@@ -115,7 +117,7 @@ def _figure(assessment: Assessment, comparison: AssessedLimit) -> Figure:
     return Figure(caption, draw_curves(curves, axis_title, Level(limit_name, comparison.limit), total))
 
 
-def _curve(assessment: Assessment, comparison: AssessedLimit, result: SourceResult) -> Curve:
+def _curve(assessment: Assessment, comparison: AssessedLimit, source_id: str, result: SourceResult) -> Curve:
     """Return one source's µg/m³ against distance, at a comparison's rate and period, with its fence and peak.
 
     Its name in the key is the source's ID, with a remark if the peak is at a raised receptor, in a cavity or on complex
@@ -126,7 +128,7 @@ def _curve(assessment: Assessment, comparison: AssessedLimit, result: SourceResu
         name += f" (at the height of {result.receptor})"
     elif result.governed_by != "simple terrain":
         name += f" (highest in {result.governed_by})"
-    curve = assessment.curve(comparison, result.id)
+    curve = assessment.curve(comparison, source_id)
     peak = Peak(curve.peak_distance_m, curve.peak_ug_m3)
     return Curve(name, curve.distances_m, curve.concentrations_ug_m3, result.plan.fence_distance, peak)
 
@@ -143,7 +145,7 @@ def ladder(assessment: Assessment) -> Iterator[Block]:
     yield Paragraph(text)
     if assessment.shortcuts:
         yield _quick_estimates(assessment)
-    if len(assessment.deciding) == len(assessment.evaluated) and not assessment.refinement:
+    if len(assessment.deciding_in_every_scenario) == len(assessment.evaluated) and not assessment.refinement:
         yield Paragraph("The screen is the last step for every pollutant, and its values stand under Results.")
     else:
         yield _steps(assessment)
@@ -174,12 +176,12 @@ def _steps(assessment: Assessment) -> Table:
     """Return the table of every comparison that was made, by pollutant, with the screen's before AERMOD's."""
     position = {pollutant.name: number for number, pollutant in enumerate(assessment.facility.pollutants)}
     in_order = sorted(assessment.evaluated, key=lambda c: (position[c.pollutant], c.tier != "screen"))
-    deciding = {id(comparison) for comparison in assessment.deciding}
-    needed = {id(comparison) for comparison in assessment.comparisons}
+    deciding = {id(comparison) for comparison in assessment.deciding_in_every_scenario}
+    needed = {id(comparison) for comparison in assessment.scenario_comparisons}
     rows: list[Row] = []
     for comparison in in_order:
         if id(comparison) in deciding:
-            outcome = OUTCOMES[comparison.outcome]
+            outcome = outcome_of(comparison)
         elif comparison.requirement.kind == "naaqs" and id(comparison) not in needed:
             outcome = Status("Not needed", "plain")  # the impact is under its significant impact level
         else:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from modelprep.assess.results import AssessedLimit
+from modelprep.facility.model.scenarios import BASE
 from modelprep.facility.model.sources import Source
-from modelprep.report.document import Cell, Column
+from modelprep.report.document import OUTCOMES, Cell, Column, Status
 
 UG = "µg/m³"
 MOST_ROWS = 300
@@ -29,9 +30,12 @@ def kind_of(source: Source) -> str:
 
 
 def period_of(comparison: AssessedLimit) -> str:
-    """Return a comparison's period, with the kind of limit unless it is for air toxics: "24-hr", "24-hr NAAQS"."""
+    """Return a comparison's period, with the kind of limit unless it is for air toxics: "24-hr", "24-hr NAAQS".
+
+    A scenario other than the facility as written follows in parentheses.
+    """
     kind = {"sil": " SIL", "naaqs": " NAAQS", "increment": " PSD"}.get(comparison.requirement.kind, "")
-    return comparison.period + kind
+    return comparison.period + kind + ("" if comparison.scenario == BASE else f" ({comparison.scenario})")
 
 
 def abbreviations(comparisons: Iterable[AssessedLimit]) -> str:
@@ -53,6 +57,13 @@ def against_limit(comparison: AssessedLimit) -> tuple[Cell, Cell, Cell]:
     if comparison.gaps and not comparison.impact.concentration and comparison.outcome != "fail":
         return None, comparison.limit, None
     return comparison.concentration, comparison.limit, comparison.ratio
+
+
+def outcome_of(comparison: AssessedLimit) -> Status:
+    """Return a comparison's outcome in words. A total over its limit that passes says why."""
+    if comparison.passes and comparison.test == "contribution":
+        return Status("Does not contribute", "good")
+    return OUTCOMES[comparison.outcome]
 
 
 def worst_first(comparisons: Iterable[AssessedLimit]) -> list[AssessedLimit]:

@@ -32,6 +32,7 @@ from modelprep.report.sections.terms import (
     abbreviations,
     against_limit,
     governing,
+    outcome_of,
     period_of,
 )
 from postproc.rules import RuleSet
@@ -89,7 +90,7 @@ def _summary(assessment: Assessment) -> list[Row]:
         for name in assessment.requirements.without_limit
     ]
     for comparison in governing(assessment.deciding):
-        status = OUTCOMES[comparison.outcome]
+        status = outcome_of(comparison)
         if comparison.outcome != "fail" and comparison.pollutant in assessment.failing:
             status = Status("Group exceeds", "bad")
         cells = (comparison.pollutant, period_of(comparison), TIERS[comparison.tier], *against_limit(comparison))
@@ -130,7 +131,7 @@ def _against_limits(comparisons: Sequence[AssessedLimit]) -> Table:
         row: list[Cell] = [comparison.pollutant, period_of(comparison), TIERS[comparison.tier]]
         if has_background:
             row.append(_background(comparison))
-        rows.append([*row, *against_limit(comparison), OUTCOMES[comparison.outcome]])
+        rows.append([*row, *against_limit(comparison), outcome_of(comparison)])
     is_incomplete = any(comparison.gaps for comparison in comparisons)
     note = sentences(_AT_LEAST if is_incomplete else None, abbreviations(comparisons))
     return Table("Highest concentrations against the limits", columns, rows, note, sheet="Results")

@@ -51,6 +51,8 @@ class Series:
     """Roughly how long it takes at a receptor, where one stack takes 1."""
     varying: Varying = field(default_factory=Varying, compare=False)
     """The hourly files and the background that go into its run. A series at 1 g/s has none."""
+    project: tuple[str, ...] = ()
+    """If it holds only some sources' part of a run, their IDs."""
 
     def file(self, block: str) -> str:
         """The name of the file that holds this series at one group of receptors. ``block`` is that group's hash."""
@@ -162,14 +164,24 @@ class Terms:
         return terms
 
 
-def direct_term(setup: Setup, deck: PlainDeck) -> Term:
-    """A deck's hourly values as one run of all its sources at their own rates, with a weight of 1."""
+def direct_term(setup: Setup, deck: PlainDeck, project: Sequence[str] = ()) -> Term:
+    """A deck's hourly values as one run of all its sources at their own rates, with a weight of 1.
+
+    With the IDs of a ``project``, they are those sources' part of that run, as its NO2 chemistry leaves it.
+    """
     varying = deck.varying if deck.background_in_chemistry else Varying(deck.varying.emissions)
-    return Term(_series(setup, chemistry(setup, deck.pollutant), deck.weights, unit=False, varying=varying), 1.0)
+    kind = chemistry(setup, deck.pollutant)
+    return Term(_series(setup, kind, deck.weights, unit=False, varying=varying, project=project), 1.0)
 
 
 def _series(
-    setup: Setup, kind: Chemistry, weights: Mapping[str, float], *, unit: bool, varying: Varying | None = None
+    setup: Setup,
+    kind: Chemistry,
+    weights: Mapping[str, float],
+    *,
+    unit: bool,
+    varying: Varying | None = None,
+    project: Sequence[str] = (),
 ) -> Series:
     """Describe the hourly values of some sources together, without running them. ``weights`` are g/s by source ID.
 
@@ -177,9 +189,11 @@ def _series(
     key is a hash of the deck and the weather, so that the same run is found again in the scratch folder.
     """
     varying = varying or Varying()
-    lines = statements(hourly_deck(setup, kind, weights, ["values"], apart=unit, varying=varying))
+    lines = statements(hourly_deck(setup, kind, weights, ["values"], apart=unit, varying=varying, project=project))
     cost = sum(_SPREAD_COST if part.area else 1 for name in weights for part in setup.by_id[name].parts)
-    return Series(digest(weather_of(setup).digest, *lines), kind, tuple(weights.items()), unit, cost, varying)
+    return Series(
+        digest(weather_of(setup).digest, *lines), kind, tuple(weights.items()), unit, cost, varying, tuple(project)
+    )
 
 
 def hourly_jobs(
@@ -197,7 +211,9 @@ def hourly_jobs(
         weights = {name: g_s for series in batch for name, g_s in series.weights}
         files = {f"{index}.bin": series.file(block) for index, series in enumerate(batch)}
         kind, varying = batch[0].kind, batch[0].varying
-        deck = hourly_deck(setup, kind, weights, list(files), apart=batch[0].unit, varying=varying)
+        deck = hourly_deck(
+            setup, kind, weights, list(files), apart=batch[0].unit, varying=varying, project=batch[0].project
+        )
         inputs = packed_with(weather, hourly_inputs(setup, kind, weights, varying))
         work = (len(deck_sources(setup, weights)) * count + OVERHEAD) * len(weather.hours)
         yield Job(deck, receptors, inputs, count, len(weather.hours), work, files)

@@ -210,6 +210,36 @@ class Superposer:
                 fractions[terms.request_number] = self._fractions(block, terms, requests[terms.request_number])
         return fractions
 
+    def hourly(
+        self, setup: Setup, deck: PlainDeck, project: Sequence[str], receptors: Receptors
+    ) -> Iterator[tuple[slice, NDArray[np.float64], NDArray[np.float64]]]:
+        """Yield a deck's hourly µg/m³ a few receptors at a time: their slice, the total, and the ``project``'s part.
+
+        Both are receptors × hours, and the total has any background that varies. ``project`` are the IDs of some of the
+        deck's sources. With NO2 chemistry, their part is that of a source group in a run of the whole deck.
+        """
+        if self.runs_directly(setup, [deck], len(receptors))[0]:
+            of_all, of_project = [direct_term(setup, deck)], [direct_term(setup, deck, project)] if project else []
+        else:
+            by_source = self._terms.by_source(setup, deck)
+            of_all, of_project = list(by_source.values()), [by_source[name] for name in project]
+        terms, background = list(dict.fromkeys([*of_all, *of_project])), background_to_add(setup, deck)
+        spans = self._split([_HourlySum(digest(*(term.key for term in terms)), terms)], receptors)
+        for block in spans:
+            block.wanted = list(dict.fromkeys(term.series for term in terms))
+        step = max(1, _AT_ONCE // (2 * len(self._hours)))
+        for block in self._blocks.as_ready(setup, list(spans)):
+            for start in range(0, len(block.receptors), step):
+                stop = min(start + step, len(block.receptors))
+                total, part = np.zeros((2, stop - start, len(self._hours)))
+                for term in terms:
+                    values = term.weight * self._blocks.read(block, term.series, slice(start, stop))
+                    if term in of_all:
+                        total += values
+                    if term in of_project:
+                        part += values
+                yield slice(spans[block].start + start, spans[block].start + stop), total + background, part
+
     def forget(self) -> None:
         """Delete every scratch file that this assessment has used, so that the next one runs AERMOD afresh."""
         self._blocks.forget()
@@ -307,7 +337,9 @@ class Superposer:
         for start in range(0, len(sources), step):
             nudged = [total + _NUDGE * converted_share * hourly(term) for term in sources[start : start + step]]
             values = _averaged(self._hours, np.array([total, *nudged]), [average])[average].values.tolist()
-            moves += [max(value - values[0], 0.0) for value in values[1:]]
+            moves += [value - values[0] for value in values[1:]]
+        # Only a retired source, whose rate is negative, can lower the average. Any other does so by rounding alone.
+        moves = [move if g_s < 0 else max(move, 0.0) for move, g_s in zip(moves, deck.weights.values(), strict=True)]
         whole = sum(moves)
         if deck.hourly_background:
             above_lowest = np.maximum(terms.background - deck.hourly_background.lowest, 0.0)

@@ -13,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from modelprep.decks.aermod.contributions import contribution_decks, contribution_text
 from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.writer import plain_deck, statements
 from modelprep.geometry.ambient import in_ambient_air
 from modelprep.geometry.receptors.points import Receptors
-from modelprep.run.dated_values import DatedValues
+from modelprep.run.dated_values import DatedValues, ValuesWithViolations
 from modelprep.run.pieces.series import weather_of
+from modelprep.run.plain.listed_contributions import listed_violations
 from modelprep.run.plain.listed_shares import fractions_of_maximum, source_means
 from modelprep.run.programs.messages import ExplainedMessage, explained, merged
 from modelprep.run.programs.outputs import Plot, month_ends, read_plot
@@ -67,7 +69,7 @@ def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outp
 
     An output that is absent, or is not from the present facility's deck and weather, is an `InputError`.
     """
-    listings = _find_listings(folder)
+    listings, every_deck = _find_listings(folder), decks
     present = {deck.pollutant.name for deck in decks if _label(deck) in listings}
     decks = [deck for deck in decks if deck.pollutant.name in present and deck.targets]
     if not decks:
@@ -79,7 +81,7 @@ def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outp
     for deck in decks:
         if _label(deck) not in listings:
             raise InputError(f"the listing of {deck.name}.inp is absent", file=folder, cure="Run that deck too.")
-        run = _matching_listing(listings[_label(deck)], setup, deck)
+        run = _matching_listing(listings[_label(deck)], setup, deck, plain_deck(setup, deck))
         notable = (message for message in run.report.messages if message.severity != "info")
         messages += explained(notable, run.echo_text, setup.facility_ids)
         versions.add(run.version or "")
@@ -92,6 +94,13 @@ def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outp
             means[target] = source_means(run, setup, deck, target.average)
     receptors = _all_receptors(setup, plots[0].plot)
     statistics = _statistics(receptors, plots)
+    for target, deck in contribution_decks(setup.facility, every_deck).items():
+        if target in statistics and _label(deck) in listings:
+            run = _matching_listing(listings[_label(deck)], setup, deck, contribution_text(setup, deck))
+            path, total = run.file.parent / deck.contributions_output, statistics[target]
+            violations = listed_violations(path, run.title or "", target, receptors, total)
+            statistics[target] = ValuesWithViolations(total.values, total.dates, violations)
+            files += [run.file, path]
     fractions = {
         target: fractions_of_maximum(means[target], receptors, statistic.values - target.requirement.secondary)
         for target, statistic in statistics.items()
@@ -125,9 +134,9 @@ def _find_listings(folder: Path) -> dict[str, list[Path]]:
     return listings
 
 
-def _matching_listing(paths: Sequence[Path], setup: Setup, deck: PlainDeck) -> listing.Listing:
+def _matching_listing(paths: Sequence[Path], setup: Setup, deck: PlainDeck, deck_text: str) -> listing.Listing:
     """The first of the listings that is a whole run of this very deck on this weather, or else an `InputError`."""
-    deck_text, errors = plain_deck(setup, deck), []
+    errors = []
     for path in paths:
         run = listing.read_listing(path)
         fault = _difference_in_input(run, deck_text) or _difference_in_hours(run, setup, deck)
@@ -138,8 +147,12 @@ def _matching_listing(paths: Sequence[Path], setup: Setup, deck: PlainDeck) -> l
 
 
 def _deciding_lines(deck: str) -> list[str]:
-    """The lines of a deck that decide its results. Files lose their folders, since they may have been moved."""
-    return [_FOLDER.sub(r"\1\2", line) for line in statements(deck) if not line.startswith("TITLETWO")]
+    """The lines of a deck that decide its results. Files lose their folders, since they may have been moved.
+
+    How many ranks a MAXDCONT deck lists is not among them: its output shows whether they were enough.
+    """
+    idle = ("TITLETWO", "RECTABLE") if re.search(r"(?m)^ +MAXDCONT ", deck) else ("TITLETWO",)
+    return [_FOLDER.sub(r"\1\2", line) for line in statements(deck) if not line.startswith(idle)]
 
 
 def _difference_in_input(run: listing.Listing, deck_text: str) -> str | None:
@@ -179,7 +192,8 @@ def _matching_plot(path: Path, run: listing.Listing, setup: Setup, target: Targe
     """
     if not path.is_file():
         raise InputError("this output is absent", file=path, cure=f"Put it beside {run.file.name}.")
-    plot, average, weather = read_plot(path), target.average, weather_of(setup)
+    has_retired = any(rate.modeled_g_s < 0 for rate in target.requirement.refined_rates.values())
+    plot, average, weather = read_plot(path, may_be_negative=has_retired), target.average, weather_of(setup)
     period, sets = average.period, 1  # how many times the file lists the receptors
     if period == "annual" and average.form != "high":
         sets = weather.years

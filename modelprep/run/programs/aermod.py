@@ -104,7 +104,9 @@ def run_job(
         for file, name in job.hourly.items():
             keep(name, _hourly(folder / file, job.receptor_count, job.hour_count))
             (folder / file).unlink()
-        return Outcome("", listing.version, messages, {name: read_plot(folder / name) for name in job.plots})
+        return Outcome(
+            "", listing.version, messages, {name: read_plot(folder / name, may_be_negative=True) for name in job.plots}
+        )
     except InputError as error:
         problem = error.problems[0]
         if problem.file and Path(problem.file).parent != folder:

@@ -53,8 +53,11 @@ def month_ends(hours: Hours) -> NDArray[np.int64]:
     return ends[np.isin(ends, hours.dates)]
 
 
-def read_plot(path: Path) -> Plot:
-    """A plot file, or a POSTFILE of years or months. One that is not whole, or not all numbers, is an `InputError`."""
+def read_plot(path: Path, *, may_be_negative: bool = False) -> Plot:
+    """A plot file, or a POSTFILE of years or months. One that is not whole, or not all numbers, is an `InputError`.
+
+    So is a negative value, unless it ``may_be_negative`` because the run has a retired source.
+    """
     file = RowFile(path)
     blocks = [rows.columns() for rows in file]
     receptors = _count_receptors(file, sum(len(block["x"]) for block in blocks))
@@ -67,7 +70,7 @@ def read_plot(path: Path) -> Plot:
         return np.concatenate([block[name] for block in blocks]).reshape(-1, receptors)
 
     values = column(CONCENTRATION)
-    if not (np.isfinite(values) & (values >= 0)).all():
+    if not (np.isfinite(values) & ((values >= 0) | may_be_negative)).all():
         raise InputError("a concentration is negative or is not a number", file=path, cure=cure)
     is_dated = "date" in blocks[0] and "rank" in blocks[0]
     return Plot(

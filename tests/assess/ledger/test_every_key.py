@@ -20,6 +20,7 @@ from modelprep.assess.ledger.uses import FOR_THE_RECORD, USES
 from modelprep.facility.loading.load import load_facility
 from modelprep.facility.model import blasting, emissions, pollutants, refined, risk, settings
 from modelprep.facility.model.fields import Record
+from modelprep.facility.model.scenarios import ExclusiveGroup, ScenarioTable
 from modelprep.facility.model.sources import SOURCE_TYPES, NearbyBuilding, TerrainStep
 from modelprep.report.contents import assessment_document
 from modelprep.report.form.rows import form_rows
@@ -40,6 +41,8 @@ TABLES = {
     blasting.Blasting: "blasting",
     settings.ScreenSettings: "screen",
     settings.CriteriaSettings: "criteria",
+    ScenarioTable: "scenario",
+    ExclusiveGroup: "exclusive",
     risk.RiskSettings: "risk",
     refined.Meteorology: "meteorology",
     refined.ReceptorSettings: "receptors",
@@ -107,6 +110,13 @@ WITH_GROUP = {
     "additive": [{"name": "Liver", "pollutants": ["X", "Acetone"]}],
 }
 SECOND_LINE = {**SOURCES["buoyant_line"], "start": at(-20, 30), "end": at(20, 30), "group": "Roof", "buoyancy": 300}
+THREE_SOURCES = {
+    "source": [{"id": "S1", "type": "point", **SOURCES["point"]}, VENT, {**VENT, "id": "S3"}],
+    "+emission": FROM_VENT,
+}
+WITH_SCENARIO = {**THREE_SOURCES, "scenario": [{"name": "Oil"}]}
+WITH_EXCLUSIVE = {**THREE_SOURCES, "exclusive": [{"sources": ["S1", "S2", "S3"]}]}
+EXISTING_PM10 = {**PM10, "source.status": "existing"}
 
 # Each key's new value; or that, with what the example needs before the change; or also with what changes beside it.
 CHANGES = {
@@ -268,6 +278,17 @@ CHANGES = {
     "screen.terrain": HILL,
     "screen.terrain.distance": ("900 m", {"screen.terrain": HILL}),
     "screen.terrain.height": ("9 m", {"screen.terrain": HILL}),
+    "scenario.name": ("Gas", WITH_SCENARIO),
+    "scenario.description": ("In winter", WITH_SCENARIO),
+    "scenario.off": (["S2"], WITH_SCENARIO),
+    "scenario.source": ([{"id": "S1", "velocity": "3 m/s"}], WITH_SCENARIO),
+    "scenario.emission": ([{**FROM_VENT, "rate": "2 g/s"}], WITH_SCENARIO),
+    "exclusive.sources": (["S1", "S3"], WITH_EXCLUSIVE),
+    "exclusive.at_most": (2, WITH_EXCLUSIVE),
+    "source.owner": "North Kiln",
+    "source.consumes_increment": (False, {**EXISTING_PM10, "criteria.psd_class": "II"}),
+    "criteria.inventory": ("nearby.csv", PM10),
+    "criteria.significance": ("project", EXISTING_PM10),
     "criteria.psd_class": ("II", PM10),
     **{f"risk.{measure}_threshold": (0.001, {"risk": {}}) for measure in ("cancer", "hazard", "acute")},
     "risk.accept_no_value": (["X"], {"risk.cancer_threshold": 1e-5}),
@@ -344,6 +365,9 @@ def site(tmp_path_factory):
     arrays = {"BUILDHGT": 9, "BUILDWID": 30, "BUILDLEN": 30, "XBADJ": -15, "YBADJ": 0}
     texts = {
         "own.csv": "x,y\n" + "".join(f"{x},{y}\n" for x, y in corners),
+        "nearby.csv": "ID,Type,Easting (m),Northing (m),Height (m),PM10 (g/s)\nPILE,fugitive,{},{},3,1\n".format(
+            *at(900)
+        ),
         "ground.rou": "".join(f"RE DISCCART {x} {y} 103 103\n" for x, y in corners),
         "hourly.csv": "Date,Hour,Rate (g/s)\n1988-03-01,24,3\n",
         "bpip.out": "".join(f"SO {key} S1" + f" {value}" * 36 + "\n" for key, value in arrays.items()),
@@ -388,7 +412,8 @@ def outcome(plant, document):
 
 def on_record(assessment):
     report = assessment_document(assessment)
-    return report.title, report.opening[0], form_rows(assessment.facility)
+    listed = [section for section in report.sections if section.title in ("Sources", "Scenarios")]
+    return report.title, report.opening[0], listed, form_rows(assessment.facility)
 
 
 @pytest.mark.parametrize(("name", "kind"), [pair for pair in schema() if pair[0] not in ONLY_WHILE_AERMOD_RUNS])

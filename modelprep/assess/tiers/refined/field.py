@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from modelprep.assess.tiers.refined.contributions import all_with_violations
 from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
 from modelprep.geometry.receptors.points import Receptors
@@ -96,7 +97,8 @@ class Field:
 def statistics_at(superposer: Superposer, setup: Setup, decks: Sequence[PlainDeck], receptors: Receptors) -> Statistics:
     """AERMOD's µg/m³ at some receptors, for each limit that these decks answer, at the decks' rates.
 
-    The ``superposer`` takes them from the results of earlier runs where it can, and runs AERMOD for the rest.
+    The ``superposer`` takes them from the results of earlier runs where it can, and runs AERMOD for the rest. A total
+    with sources outside the project comes with its violations.
     """
     if not decks:
         return {}
@@ -104,4 +106,4 @@ def statistics_at(superposer: Superposer, setup: Setup, decks: Sequence[PlainDec
     for deck, by_average in zip(decks, superposer.statistics(setup, decks, receptors), strict=True):
         for target in deck.targets:
             statistics[target] = by_average[target.average].shifted(target.offset)
-    return statistics
+    return all_with_violations(superposer, setup, decks, receptors, statistics)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from modelprep.assess.results import Impact
+from modelprep.assess.tiers.refined.contributions import threshold
 from modelprep.assess.tiers.refined.field import Field, Fractions, as_printed
+from modelprep.assess.tiers.refined.significance import closeness, radius, violations
 from modelprep.decks.aermod.doubts import Doubts
 from modelprep.decks.aermod.plan import Target
 from modelprep.geometry.receptors.layout import FINE_M, has_a_bare_side, nearest_neighbour, on_edge
 from modelprep.methods.requirements import Requirement
+from modelprep.run.dated_values import DatedValues
 from postproc.support.wording import figure
 from postproc.verdict.coverage import Coverage
 
@@ -29,11 +33,12 @@ def impacts(
     sources that are left out.
     """
     reported = field.network
-    receptors = reported.setup.receptors
+    receptors, originals = reported.setup.receptors, reported.setup.facility.originals
     targets = {target.requirement: target for target in reported.statistics}
     maxima = {}
     for requirement in requirements:
-        gaps = doubts.not_honoured([source for source, rate in requirement.refined_rates.items() if rate.modeled_g_s])
+        emitting = [source for source, rate in requirement.refined_rates.items() if rate.modeled_g_s]
+        gaps = doubts.not_honoured([*emitting, *map(requirement.modeled_as, emitting)])
         target = targets.get(requirement)
         if target is None:
             maxima[requirement] = Impact(
@@ -44,11 +49,15 @@ def impacts(
         of_plumes = value - requirement.secondary
         maxima[requirement] = Impact(
             concentration=value,
-            shares={source: as_printed(of_plumes * fraction) for source, fraction in fractions[target].items()},
+            shares={
+                originals.get(name, name): as_printed(of_plumes * share) for name, share in fractions[target].items()
+            },
             gaps=gaps,
             x=float(receptors.x[index]),
             y=float(receptors.y[index]),
             coverage=Coverage(receptor_gaps=tuple(_receptor_gaps(field, target)), weather=doubts.weather),
+            violations=violations(reported, target),
+            radius=radius(reported, target) if requirement.kind == "sil" else None,
         )
     return maxima
 
@@ -58,15 +67,21 @@ def _receptor_gaps(field: Field, target: Target) -> Iterator[str]:
 
     They may if the maximum is on their outer edge, or if it is among coarse receptors and twice its value would reach
     the limit less the background. A search with added receptors leaves no doubt between them, unless it had to estimate
-    the ground that they stand on.
+    the ground that they stand on. For a total with other sources, the place that counts is not its maximum, but where
+    the project is nearest to contributing to a violation.
     """
     requirement, setup = target.requirement, field.setup
+    if requirement.contribution_level:
+        at_issue = DatedValues.undated(
+            closeness(field, target) * max(threshold(target), requirement.contribution_level)
+        )
+        field = replace(field, statistics={**field.statistics, target: at_issue})
     value, room = field.concentration(target), requirement.limit - requirement.steady_background
     near_the_limit = _BETWEEN * value >= room
     users_receptors = bool(setup.facility.receptors.points)
     subject = _name_of_maximum(target)
     on_the_edge = f"{subject} is on the edge of the receptors, so a higher value may lie beyond."
-    if users_receptors and value >= room:  # it fails already
+    if users_receptors and value >= room and not requirement.contribution_level:  # it fails already
         return
     if field.is_searched and setup.knows_the_ground:
         if setup.runs_aermap and _is_on_the_edge(field, target):

@@ -94,6 +94,7 @@ class Refinement:
             "pollutant": requirement.pollutant.name,
             "period": requirement.period,
             "standard": requirement.kind,
+            "scenario": requirement.scenario,
             "batch_group": requirement.batch_group or None,
             "concentration_ug_m3": float(values.max(initial=0)),
             "confirmed_ug_m3": self.confirmed.get(requirement),

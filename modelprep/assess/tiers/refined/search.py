@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from modelprep.assess.judging import additive_sums, against_ambient_limits, compare
 from modelprep.assess.results import AssessedLimit, Impact
+from modelprep.assess.tiers.refined.contributions import threshold
 from modelprep.assess.tiers.refined.field import Field, Statistics
+from modelprep.assess.tiers.refined.significance import closeness, project_share_of_level, violations
 from modelprep.decks.aermod.elevations import SAME_LEVEL_M
 from modelprep.decks.aermod.plan import Target
 from modelprep.decks.aermod.setup import Setup
@@ -20,6 +22,7 @@ from modelprep.geometry.ambient import ambient_ground
 from modelprep.geometry.receptors.layout import around_maxima
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.geometry.receptors.search import Lookout, Points
+from modelprep.run.dated_values import ValuesWithViolations
 from modelprep.run.pieces.series import weather_of
 from postproc.verdict.judging import excusing_level, term_of
 
@@ -59,6 +62,7 @@ _MORE_PEAKS = 4  # with few hours, each one's plume stands alone; and a receptor
 _WORTH_A_RUN = 20  # receptors
 _MOST_ROUNDS = 100
 _MOST_FINE_GRIDS = 20
+_MAY_BE_SIGNIFICANT = 0.5  # of the significant impact level: between receptors the project may then reach it
 
 
 def searched(field: Field, model: Model) -> Field:
@@ -84,7 +88,7 @@ def climbed(field: Field, model: Model) -> Field:
 
     No other peak is sought, so it is quicker than a full search. ``model`` runs AERMOD at new receptors.
     """
-    return _closed_in(field, model, _lookout(field), only_the_highest=True)
+    return _closed_in(field, model, _lookout(field, _neighbours_in_reach(field, model)), only_the_highest=True)
 
 
 def _with_fine_grids(field: Field, model: Model) -> Field:
@@ -94,7 +98,11 @@ def _with_fine_grids(field: Field, model: Model) -> Field:
     """
     setup, tried = field.setup, field.setup.receptors
     for _ in range(_MOST_FINE_GRIDS):
-        peaks = [index for target, index in field.maxima.items() if field.highest(target)]
+        peaks = [
+            int(closeness(field, target).argmax()) if target.requirement.contribution_level else index
+            for target, index in field.maxima.items()
+            if field.highest(target)
+        ]
         if not peaks:
             break
         wanted = around_maxima(setup.facility, field.setup.receptors, peaks).distinct(tried)
@@ -112,7 +120,7 @@ def _checked(field: Field, model: Model) -> Field:
     First comes a coarse survey of all ambient air and its edges; then, with AERMAP, the steepest hills; and then ever
     closer receptors around the peaks.
     """
-    setup, lookout = field.setup, _lookout(field)
+    setup, lookout = field.setup, _lookout(field, _neighbours_in_reach(field, model))
     survey = np.vstack([lookout.along_edges(_SURVEY_OF_EDGES), lookout.survey(_SURVEY)])
     field = _also_at(field, model, _check_receptors(setup, survey))
     if setup.runs_aermap:
@@ -142,11 +150,39 @@ def _closed_in(field: Field, model: Model, lookout: Lookout, *, only_the_highest
     return field
 
 
-def _lookout(field: Field) -> Lookout:
-    """What picks new places in ambient air around the field's emitting sources, away from its present receptors."""
+def _lookout(field: Field, neighbours: Collection[str] = ()) -> Lookout:
+    """What picks new places in ambient air, away from the field's present receptors.
+
+    They are closest together near the facility's emitting sources, and near the ``neighbours`` with these IDs.
+    """
     facility, emitting = field.setup.facility, {name for deck in field.decks for name in deck.rates}
-    shapes = [source.footprint for source in facility.sources if source.id in emitting and source.footprint]
+    sources = [source for source in (*facility.sources, *facility.variants) if source.id in emitting]
+    sources += [facility.source_by_id[name] for name in neighbours]
+    shapes = [source.footprint for source in sources or facility.sources if source.footprint]
     return Lookout(ambient_ground(facility), shapes, field.setup.receptors)
+
+
+def _neighbours_in_reach(field: Field, model: Model) -> list[str]:
+    """The IDs of the nearby sources around which the project's impact may be significant.
+
+    Only there can it contribute to a violation, so only there is one sought. ``model`` runs AERMOD at each of them.
+    """
+    totals = [target for target in field.statistics if target.requirement.neighbours]
+    nearby = [source for source in field.setup.facility.neighbours if source.status == "nearby"]
+    places = {source.id: place for source in nearby if (place := source.position)}
+    if not totals or not places:
+        return []
+    probes = _check_receptors(field.setup, np.array(list(places.values())))
+    if not len(probes):
+        return []
+    at_probes, in_reach = model(probes), []
+    for total in totals:
+        reached = probes[project_share_of_level(at_probes, total) >= _MAY_BE_SIGNIFICANT]
+        for name in set(total.requirement.neighbours).intersection(places):
+            is_near = np.hypot(reached.x - places[name][0], reached.y - places[name][1]) < 1
+            if is_near.any() or not total.requirement.contribution_level:
+                in_reach.append(name)
+    return sorted(set(in_reach))
 
 
 def _check_receptors(setup: Setup, points: Points) -> Receptors:
@@ -214,14 +250,13 @@ def _places_by_pass(field: Field, lookout: Lookout, only_the_highest: bool) -> I
     on_the_ground = lookout.on_the_ground(receptors)
     points = np.c_[receptors.x, receptors.y][on_the_ground]
     on_hills = _is_high(field.setup, receptors)[on_the_ground] & field.setup.on_terrain
-    shares_of_room = _shares_of_room(field)
+    surfaces = list(_surfaces(field))
     for search_pass in _PASSES:
         step, least = search_pass.step, search_pass.least
         places = [np.empty((0, 2))]
-        for target, share_of_room in shares_of_room.items():
+        for target, share_of_room, values in surfaces:
             if share_of_room < least:
                 continue
-            values = field.statistics[target].values
             shares = share_of_room * values[on_the_ground] / values.max()
             count = 1 if only_the_highest else _peak_count(field, target, share_of_room, search_pass)
             groups = [shares >= least]
@@ -232,6 +267,27 @@ def _places_by_pass(field: Field, lookout: Lookout, only_the_highest: bool) -> I
                     peaks = lookout.peaks(points[group], shares[group], step, count)
                     places.append(lookout.around(peaks, step))
         yield np.vstack(places)
+
+
+def _surfaces(field: Field) -> Iterator[tuple[Target, float, NDArray[np.float64]]]:
+    """Yield each set of values at the receptors whose peaks are sought, after its limit and how near that it is.
+
+    That is a limit's own values. A total with other sources has three sets: itself, where the project may be
+    significant; how near the project is to contributing to a violation; and its share in the violations.
+    """
+    shares_of_room = _shares_of_room(field)
+    for target, statistic in field.statistics.items():
+        share_of_room, level = shares_of_room.get(target, 0.0), target.requirement.contribution_level
+        if not level:
+            yield target, share_of_room, statistic.values
+            continue
+        shares = [closeness(field, target)]
+        if share_of_room:
+            in_reach = project_share_of_level(field.statistics, target) >= _MAY_BE_SIGNIFICANT
+            shares.append(in_reach * statistic.values / threshold(target))
+        if isinstance(statistic, ValuesWithViolations):
+            shares.append(statistic.violations["part"] / level)
+        yield from ((target, min(float(values.max()), 1.0), values) for values in shares)
 
 
 def _shares_of_room(field: Field) -> dict[Target, float]:
@@ -263,7 +319,10 @@ def _shares_of_room(field: Field) -> dict[Target, float]:
 
 def _comparisons(field: Field) -> list[AssessedLimit]:
     """Each highest value of AERMOD's (``field``) set against its limit, ignoring what may leave it in doubt."""
-    maxima = {target.requirement: Impact(field.concentration(target)) for target in field.statistics}
+    maxima = {
+        target.requirement: Impact(field.concentration(target), violations=violations(field, target))
+        for target in field.statistics
+    }
     return compare(maxima, "refined")
 
 
@@ -276,7 +335,7 @@ def _outcomes(field: Field) -> list[object]:
     comparisons = _comparisons(field)
     standing = against_ambient_limits(comparisons)
     return [
-        [c.outcome for c in comparisons],
+        [(c.outcome, c.test) for c in comparisons],
         [c.requirement.kind for c in standing],
         [additive.outcome for additive in additive_sums(field.setup.facility, standing)],
     ]

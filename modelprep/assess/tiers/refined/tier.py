@@ -12,10 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from modelprep.assess.results import Findings, Impact
+from modelprep.assess.tiers.refined.contributions import all_with_violations
 from modelprep.assess.tiers.refined.field import Field, Fractions, as_printed, statistics_at
 from modelprep.assess.tiers.refined.maxima import impacts, receptor_warnings
 from modelprep.assess.tiers.refined.refinement import Refinement
 from modelprep.assess.tiers.refined.search import searched
+from modelprep.assess.tiers.refined.significance import last_violations
 from modelprep.decks.aermod.doubts import Doubts, find_doubts
 from modelprep.decks.aermod.files import aermod_files, deck_path
 from modelprep.decks.aermod.plan import PlainDeck, Target, plan_decks
@@ -88,7 +90,7 @@ def refined_tier(
     for target in _unconfirmed(reported, values.confirmation):
         direct = values.confirmation.values[target] * target.scale
         maxima[target.requirement] = _contradicted(maxima[target.requirement], target, direct)
-    refinement = _refinement(values, doubts, aermod_files(reported.setup, decks, doubts))
+    refinement = _refinement(values, doubts, aermod_files(reported.setup, decks, doubts, last_violations(reported)))
     return RefinedFindings(
         tier="refined",
         impacts=maxima,
@@ -133,6 +135,8 @@ def _read_from_elsewhere(
     outputs = read_outputs(folder, setup, decks)
     field = Field(replace(setup, receptors=outputs.receptors), outputs.decks, outputs.statistics)
     if superposer:
+        tested = all_with_violations(superposer, field.setup, field.decks, outputs.receptors, field.statistics)
+        field = replace(field, statistics=tested)
         field = searched(field, partial(statistics_at, superposer, field.setup, field.decks))
     worked_out = field.network.fractions(superposer)
     return _AermodValues(

@@ -26,18 +26,18 @@ class SourceCurve:
     """The source's part in the verdict. A peak in a cavity or on complex terrain may lie above the curve."""
 
 
-def source_curve(result: SourceResult, comparison: AssessedLimit) -> SourceCurve:
+def source_curve(result: SourceResult, comparison: AssessedLimit, source_id: str) -> SourceCurve:
     """Run the screen at many distances for one source of a comparison, and return its curve.
 
     The 1-hour values at 1 g/s are multiplied as the source's peak was: by the period's factor, the modeled rate in
-    g/s, and the part-day factor.
+    g/s, and the part-day factor. ``result`` is that of the source with this ID, as the scenario has it.
     """
     peak_distance_m = max(result.peak_distance or 0.0, 1.0)
     distances_m = _distances_m(result.plan.fence_distance, peak_distance_m)
     hourly_at_1_g_s = curves(result.plan.cases, distances_m).sum(axis=0)
-    rate = comparison.rates[result.id]
+    rate = comparison.rates[source_id]
     scale = result.plan.source.rules.factors[comparison.period] * rate.modeled_g_s * rate.day_factor
-    return SourceCurve(distances_m, scale * hourly_at_1_g_s, peak_distance_m, comparison.impact.shares[result.id])
+    return SourceCurve(distances_m, scale * hourly_at_1_g_s, peak_distance_m, comparison.impact.shares[source_id])
 
 
 def _distances_m(fence_m: float, peak_m: float) -> NDArray[np.float64]:

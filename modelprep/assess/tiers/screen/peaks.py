@@ -48,7 +48,8 @@ class _HillPeak(NamedTuple):
 def screen_sources(facility: Facility, known: Sequence[SourceResult] = ()) -> tuple[SourceResult, ...]:
     """Every source's peak at 1 g/s, from one batch of the screen. A source with a ``known`` result is skipped."""
     results = {r.id: r for r in known if r.plan.source is facility.source_by_id.get(r.id)}
-    if changed := tuple(source for source in facility.sources if source.id not in results):
+    sources = (*facility.sources, *facility.variants)
+    if changed := tuple(source for source in sources if source.id not in results):
         surroundings = known[0].surroundings if known else Surroundings(facility)
         parts = tuple(part for source in changed for part in screened_parts(source, surroundings))
         plans = plan_screen(replace(facility, sources=parts), surroundings.skyline)
@@ -59,7 +60,7 @@ def screen_sources(facility: Facility, known: Sequence[SourceResult] = ()) -> tu
         for of_source in trials:
             of_parts[of_source.plan.source.id].append(_source_result(of_source, peaks, surroundings))
         results |= {source.id: whole_result(source, of_parts[source.id]) for source in changed}
-    return tuple(results[source.id] for source in facility.sources)
+    return tuple(results[source.id] for source in sources)
 
 
 def _source_result(trials: Trials, peaks: Iterator[screen.Peak], surroundings: Surroundings) -> SourceResult:

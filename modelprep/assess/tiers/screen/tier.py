@@ -65,7 +65,7 @@ def screen_tier(
 def _unseen_hours(requirement: Requirement, results: Mapping[str, SourceResult]) -> Iterator[Fact]:
     """A fact that is not honoured for each stack whose hourly file has a lower plume than the one that is screened."""
     for source_id, rate in requirement.rates.items():
-        if rate.hourly and rises_less_than_stated(results[source_id].plan.source, rate.hourly):
+        if rate.hourly and rises_less_than_stated(results[requirement.modeled_as(source_id)].plan.source, rate.hourly):
             reason = (
                 f"{rate.hourly.file_name} has hours that are cooler or slower than {source_id}, as the screen takes it."
             )
@@ -78,12 +78,12 @@ def _impact(requirement: Requirement, results: Mapping[str, SourceResult]) -> Im
 
     A source's maximum is its peak at 1 g/s for the limit's period, from ``results`` by its ID, times its g/s and its
     factor for a part day. An emitting source that has no screen, or a stated fact that was not honoured, is recorded so
-    that it withholds the verdict.
+    that it withholds the verdict. So is a nearby source. A retired one earns no credit.
     """
     shares, left_out = {}, {}
     sources_by_fact: dict[tuple[str, str], list[str]] = {}
     for source_id, rate in requirement.rates.items():
-        result = results[source_id]
+        result = results[requirement.modeled_as(source_id)]
         if result.peaks is not None:
             peak = result.peaks.over(requirement.period, result.plan.source.rules)
             shares[source_id] = peak * rate.modeled_g_s * rate.day_factor
@@ -93,6 +93,12 @@ def _impact(requirement: Requirement, results: Mapping[str, SourceResult]) -> Im
             left_out[source_id] = result.why_left_out
         for fact in result.withholding:
             sources_by_fact.setdefault((fact.name, fact.sentence), []).append(source_id)
+    if nearby := [name for name in requirement.neighbours if requirement.refined_rates[name].modeled_g_s > 0]:
+        reason = (
+            f"The total of {requirement.pollutant_name} needs the nearby {some(nearby)}, which only AERMOD can model. "
+            "Name it with --aermod."
+        )
+        left_out |= dict.fromkeys(nearby, reason)
     gaps = [fact.sentence for fact in _unseen_hours(requirement, results)]
     for (key, sentence), source_ids in sources_by_fact.items():
         # The sentence on a key of [[source]] serves many sources, so the gap says which are meant.

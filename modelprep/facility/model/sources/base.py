@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 from shapely.geometry.base import BaseGeometry
@@ -27,6 +27,8 @@ from modelprep.facility.model.fields import (
 from modelprep.facility.model.units import BadValueError
 
 MonthlyFactor = Annotated[float, number(0, 100)]
+Status = Literal["new", "modified", "existing", "nearby", "retired"]
+"""A nearby source is another plant's. A retired one has been shut down, and gives back the increment that it used."""
 Spread = Annotated[float, quantity(units.LENGTH, 0, 2000, "ft")]
 
 
@@ -45,7 +47,9 @@ class Source(RuledRecord):
     id: Name
     description: Text = ""
     previous_id: Text = ""
-    status: Annotated[Literal["new", "modified", "existing"], word("new", "modified", "existing")] = "new"
+    status: Annotated[Status, word(*get_args(Status))] = "new"
+    owner: Text = ""
+    consumes_increment: Flag = True
     elevation: Elevation | None = None
     fence_distance: Distance | None = None
     hours_per_day: Annotated[float, number(0, 24, above=True)] | None = None
@@ -79,6 +83,9 @@ class Source(RuledRecord):
         daily = self.hours_per_day or 24
         weekly, yearly = self.hours_per_week, self.hours_per_year
         faults = []
+        if not self.consumes_increment and self.status not in ("existing", "nearby"):
+            message = f"a {self.status} source always counts in the increment"
+            faults.append(("consumes_increment", BadValueError(message, "Remove the key, or correct the status.")))
         cure = "Correct whichever of the hours is wrong."
         if weekly and weekly > 7 * daily:
             faults.append(

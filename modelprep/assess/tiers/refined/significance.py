@@ -1,0 +1,103 @@
+"""Where the project's impact is significant, and what it adds to the violations there. Values are in µg/m³."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from modelprep.assess.results import Violations
+from modelprep.assess.tiers.refined.contributions import threshold
+from modelprep.assess.tiers.refined.field import Field, Statistics, as_printed
+from modelprep.decks.aermod.plan import Target
+from modelprep.geometry.receptors.layout import FARTHEST_M
+from modelprep.run.dated_values import ValuesWithViolations
+
+
+def level_target(statistics: Statistics, total: Target) -> Target | None:
+    """The significant impact level that goes with a standard or an increment; None if the project emits nothing."""
+    wanted = total.requirement
+    for target in statistics:
+        other = target.requirement
+        same_limit = (other.pollutant_name, other.period) == (wanted.pollutant_name, wanted.period)
+        if other.kind == "sil" and same_limit and other.scenario == wanted.scenario:
+            return target
+    return None
+
+
+def project_share_of_level(statistics: Statistics, total: Target) -> NDArray[np.float64]:
+    """At each receptor, the project's own impact ÷ the level at which it contributes to a violation of ``total``."""
+    level, significant = level_target(statistics, total), total.requirement.contribution_level or math.inf
+    if level is None:
+        return np.full(len(statistics[total].values), total.requirement.secondary / significant)
+    return statistics[level].values / significant
+
+
+def closeness(field: Field, total: Target) -> NDArray[np.float64]:
+    """At each receptor, how near the project is to contributing to a violation. It can do so only at 1 or more.
+
+    It is the lesser of the total ÷ (limit − background), and the project's impact ÷ its significant impact level.
+    """
+    of_level, room = project_share_of_level(field.statistics, total), threshold(total)
+    return np.minimum(field.statistics[total].values / room, of_level) if room > 0 else of_level
+
+
+def violations(field: Field, total: Target) -> Violations | None:
+    """A standard's violations at all of a field's receptors; None if there is none, or the project is all there is.
+
+    Without hourly values only the receptors are counted, and the project's own highest impact at them bounds its share.
+    """
+    statistic, receptors = field.statistics[total], field.setup.receptors
+    over = np.flatnonzero(statistic.values >= threshold(total))
+    if total.requirement.contribution_level is None or not len(over):
+        return None
+    if isinstance(statistic, ValuesWithViolations):
+        index = over[statistic.violations["part"][over].argmax()]
+        worst = statistic.violations[index]
+        return Violations(
+            receptors=len(over),
+            highest_project=as_printed(worst["part"]),
+            x=float(receptors.x[index]),
+            y=float(receptors.y[index]),
+            count=int(statistic.violations["count"].sum()),
+            rank=int(worst["rank"]),
+            total=as_printed(worst["total"]) + total.requirement.steady_background,
+            last_rank=int(statistic.violations["last_rank"].max()),
+        )
+    alone = project_share_of_level(field.statistics, total) * total.requirement.contribution_level
+    index, level = over[alone[over].argmax()], level_target(field.statistics, total)
+    # A mean over the years is no bound on the share in any one of them.
+    is_bound = level is None or not _is_mean_of_years(level) or _is_mean_of_years(total)
+    highest = as_printed(alone[index]) if is_bound else math.inf
+    return Violations(len(over), highest, float(receptors.x[index]), float(receptors.y[index]))
+
+
+def last_violations(field: Field) -> dict[Target, int]:
+    """For each total whose violations are known, the lowest rank that is one at any receptor; 0 if none is."""
+    return {
+        target: int(statistic.violations["last_rank"].max(initial=0))
+        for target, statistic in field.statistics.items()
+        if isinstance(statistic, ValuesWithViolations)
+    }
+
+
+def _is_mean_of_years(target: Target) -> bool:
+    """Whether a target is an average of each year's value, as 1-hour SO2 and annual PM2.5 are."""
+    average = target.average
+    return average.form.startswith("mean") or (average.period, average.form) == ("annual", "high")
+
+
+def radius(field: Field, level: Target) -> float:
+    """The metres from the middle of the project to the farthest receptor at or over a significant impact ``level``.
+
+    It is 0 if there is none, and at most the 50 km to which AERMOD serves. The middle is that of the sources that emit
+    the pollutant.
+    """
+    receptors = field.setup.receptors[field.statistics[level].values >= threshold(level)]
+    if not len(receptors):
+        return 0.0
+    places = [field.setup.by_id[name].source.position for name in field.deck_of[level].rates]
+    middle = shapely.MultiPoint([place for place in places if place]).centroid
+    return round(min(float(np.hypot(receptors.x - middle.x, receptors.y - middle.y).max()), FARTHEST_M), 1)
