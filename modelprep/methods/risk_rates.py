@@ -64,6 +64,16 @@ def with_risk(facility: Facility, requirements: Requirements) -> Requirements:
     thresholds = risk_thresholds(facility)
     if thresholds is None:
         return requirements
+    for_risk = [
+        requirement.of_scenario(scenario)
+        for scenario in facility.every_scenario
+        for requirement in _needed(facility.in_scenario(scenario), requirements, thresholds)
+    ]
+    return replace(requirements, for_risk=tuple(for_risk))
+
+
+def _needed(facility: Facility, requirements: Requirements, thresholds: Thresholds) -> tuple[RiskRequirement, ...]:
+    """What the risk of a facility in one scenario needs: each pollutant's year and highest hour, and each sum."""
     pollutants, emissions = values_for_risk(facility), _emissions(facility)
     annual, hourly = {}, []
     for values in pollutants:
@@ -75,15 +85,14 @@ def with_risk(facility: Facility, requirements: Requirements) -> Requirements:
             limit = thresholds.acute_quotient and thresholds.acute_quotient * min(values.acute_ug_m3.values())
             hourly.append(_with_rates(replace(_bare(name, "1-hr", limit), gaps=gaps), by_source, facility))
     sums = _sums(risk_sums(pollutants), annual, thresholds)
-    return replace(requirements, for_risk=(*annual.values(), *hourly, *sums))
+    return (*annual.values(), *hourly, *sums)
 
 
 def _emissions(facility: Facility) -> dict[str, dict[str, list[Emission]]]:
     """The plant's own emissions, by pollutant and then by source ID. Those of other plants add no risk of its own."""
     emissions: dict[str, dict[str, list[Emission]]] = {}
     for emission in facility.emissions:
-        if facility.source_by_id[emission.source].status != "nearby":
-            emissions.setdefault(emission.pollutant, {}).setdefault(emission.source, []).append(emission)
+        emissions.setdefault(emission.pollutant, {}).setdefault(emission.source, []).append(emission)
     return emissions
 
 

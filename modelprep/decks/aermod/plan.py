@@ -228,8 +228,8 @@ def _labelled(decks: Sequence[PlainDeck], weather: Weather | None) -> Iterator[t
     """One pollutant's decks, each after the label that its files are named from.
 
     A lone deck is "SO2". Several add their periods, and a count if those repeat: "SO2 1-hr", "SO2 1-hr 2". A deck whose
-    years are ranked apart becomes one for each year: "SO2 1-hr 2019". One that only a scenario needs has that scenario's
-    name, and one for the project alone says so: "SO2 Oil project 1-hr".
+    years are ranked apart becomes one for each year: "SO2 1-hr 2019". One that only a scenario needs has its name,
+    and one for the project alone says so: "SO2 Oil project 1-hr".
     """
     times_used: Counter[str] = Counter()
     has_others = any(answered.requirement.contribution_level for deck in decks for answered in deck.targets)
