@@ -54,7 +54,7 @@ def _steps_by_source(assessment: Assessment) -> dict[str, list[Derived]]:
     steps = {result.id: list(result.working) for result in assessment.sources}
     if assessment.refinement:
         for modeled in assessment.refinement.sources:
-            so_far = steps[modeled.source.id]
+            so_far = steps.setdefault(modeled.source.id, [])  # a nearby source has no screen
             so_far.extend([step for step in modeled.working if step not in so_far])
     return steps
 
