@@ -167,9 +167,20 @@ def _criteria_notes(facility: Facility, refined: Sequence[str]) -> Iterator[str]
     if "NO2" in criteria.values():
         yield "The screen takes all NOx as NO2."
         if any(criteria.get(name) == "NO2" for name in refined):
-            by_ratio = "AERMOD turns NOx into NO2 by ARM2, with its default ratios of 0.5 to 0.9."
-            yield by_ratio if facility.aermod.no2 == "arm2" else "AERMOD too takes all NOx as NO2."
-    if "PM2.5" in criteria.values():
+            yield {
+                "arm2": "AERMOD turns NOx into NO2 by ARM2, with its default ratios of 0.5 to 0.9.",
+                "full": "AERMOD too takes all NOx as NO2.",
+            }.get(
+                facility.aermod.no2,
+                f"AERMOD turns NOx into NO2 by {facility.aermod.no2.upper()}, a Tier 3 method that needs consultation "
+                "with EPA's regional office. Its values are not in proportion to the rates, so no headroom is given.",
+            )
+    if {"NO2", "SO2"} & set(criteria.values()) and (rare := [s.id for s in facility.sources if s.intermittent]):
+        yield (
+            f"For the 1-hour NO2 and SO2 standards, {some(rare)} is taken as intermittent, at its yearly mean rate. "
+            "The agency decides which sources qualify."
+        )
+    if any(p.criteria == "PM2.5" and not p.data.secondary for p in facility.pollutants):
         yield "PM2.5 formed in the air from SO2 and NOx is not included."
     emitting = {emission.source for emission in facility.emissions if emission.pollutant in criteria}
     if areas := [s.id for s in facility.sources if s.id in emitting and isinstance(s, Area | Shroud)]:

@@ -8,7 +8,19 @@ from modelprep._version import __version__
 from modelprep.assess.assessment import Assessment
 from modelprep.report.document import Blanks, Block, Bullets, Document, Heading, Section, Table
 from modelprep.report.figures.maps.of_facility import plot_plan
-from modelprep.report.sections import blasting, ledger, rates, refined, risk, screen, site, sources, verdict, working
+from modelprep.report.sections import (
+    ambient,
+    blasting,
+    ledger,
+    rates,
+    refined,
+    risk,
+    screen,
+    site,
+    sources,
+    verdict,
+    working,
+)
 
 
 def assessment_document(assessment: Assessment) -> Document:
@@ -22,6 +34,7 @@ def assessment_document(assessment: Assessment) -> Document:
         "Emission rates": rates.rates,
         "Abrasive blasting": blasting.blasting,
         "Defaults and adjustments": working.adjustments,
+        "Background and chemistry": ambient.ambient,
         "Limits": working.limits,
         "Steps of the assessment": screen.ladder,
         "Screening": screen.screening,

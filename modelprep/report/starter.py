@@ -113,7 +113,10 @@ def _publish(drafts: Path, folder: Path) -> tuple[Path, ...]:
 def _toml(tables: Mapping[str, list[dict[str, Any]]], remarks: list[str]) -> str:
     """The text of a facility file with these tables, under the ``remarks`` as comments."""
     entries = [
-        (f"[[{name}]]" if name in _IN_FORM else f"[{name}]", {key: _literal(value) for key, value in values.items()})
+        (
+            f"[[{name}]]" if name in (*_IN_FORM, "pollutant") else f"[{name}]",
+            {key: _literal(value) for key, value in values.items()},
+        )
         for name in sorted(tables, key=lambda name: name in _IN_FORM)
         for values in tables[name]
     ]

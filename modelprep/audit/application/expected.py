@@ -17,6 +17,7 @@ from modelprep.facility.model.facility import Facility
 from modelprep.methods import rates
 from modelprep.methods.requirements import Requirement, find_requirements
 from modelprep.methods.shrouds import shroud_factor
+from modelprep.methods.timing import emission_factors
 from modelprep.screen import Case
 from postproc.readers.deck import DeckSource, Place
 from postproc.readers.deck.keywords import PARAMETERS
@@ -89,7 +90,8 @@ class Application:
 
     def highest_rate(self, pollutant: str, source: str) -> float:
         """The highest short-term rate of a pollutant to model for a source, in g/s, with the shroud factor."""
-        return self.permitted[pollutant].get(source, 0.0) * self.shroud[source].factor
+        highest_month = self.sources[source].highest_monthly_factor
+        return self.permitted[pollutant].get(source, 0.0) * self.shroud[source].factor * highest_month
 
     def needed_rate(self, requirement: Requirement, source: str, *, scheduled: bool) -> float:
         """The g/s at which a source must be modeled for one limit (``requirement``); 0 if it has no rate for that.
@@ -99,7 +101,11 @@ class Application:
         """
         if source not in requirement.rates:
             return 0.0
-        if scheduled and not self.sources[source].hourly_factors:
+        stated, factors = self.sources[source], emission_factors(self.sources[source])
+        if scheduled and factors and stated.monthly_factors:  # a deck's rate is taken at its highest factor
+            refined = requirement.refined_rates[source]
+            return refined.modeled_g_s * refined.day_factor * (1.0 if refined.hourly else factors.highest)
+        if scheduled and not stated.hourly_factors:
             return requirement.rates[source].permitted_g_s * self.shroud[source].factor
         rate = (requirement.refined_rates if scheduled else requirement.rates)[source]
         return rate.modeled_g_s * rate.day_factor

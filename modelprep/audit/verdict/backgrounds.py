@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import math
 
+from modelprep.decks.importer.varying import background_factor, background_patterns
+from modelprep.facility.model.timing import Pattern
 from postproc.readers.deck import Deck
-
-_PER_PPB = {"NO2": 1 / 0.5319, "SO2": 1 / 0.3823, "CO": 1.144}
-"""AERMOD's own µg/m³ for each ppb."""
-_PPB_IN = {"PPB": 1.0, "PPM": 1000.0}
-_USUAL_UNITS = {"NO2": "PPB", "SO2": "PPB", "CO": "PPM"}
 
 
 def background_range(deck: Deck) -> tuple[float, float]:
@@ -17,9 +14,13 @@ def background_range(deck: Deck) -> tuple[float, float]:
     values = [value for entry in deck.background for value in entry.values]
     if not values or any(entry.hourly_file for entry in deck.background):
         return 0.0, math.inf
-    pollutant = deck.options.pollutant.upper()
-    units = deck.background_units.upper() or _USUAL_UNITS.get(pollutant, "")
-    factor = 1.0
-    if units in _PPB_IN:
-        factor = _PPB_IN[units] * _PER_PPB.get(pollutant, 1.0)
-    return min(values) * factor, max(values) * factor
+    return min(values) * background_factor(deck), max(values) * background_factor(deck)
+
+
+def shortfall_range(deck: Deck, stated: Pattern) -> tuple[float, float]:
+    """The least and the most µg/m³ by which a deck's background is below a ``stated`` one, in any hour."""
+    if not (patterns := background_patterns(deck)):
+        lowest, highest = background_range(deck)
+        return stated.lowest - highest, stated.highest - lowest
+    gaps = [stated.by_month_and_hour - background_factor(deck) * pattern.by_month_and_hour for pattern in patterns]
+    return float(min(gap.min() for gap in gaps)), float(max(gap.max() for gap in gaps))

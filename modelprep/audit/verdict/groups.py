@@ -10,8 +10,9 @@ from modelprep.audit.application.slips import agrees
 from modelprep.audit.checking.context import Context
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun
-from modelprep.audit.verdict.backgrounds import background_range
+from modelprep.audit.verdict.backgrounds import background_range, shortfall_range
 from modelprep.audit.verdict.impacts import ImpactRange
+from modelprep.decks.aermod.varying import WITH_OZONE
 from modelprep.methods.requirements import Requirement
 from postproc.averages.averager import Average
 from postproc.averages.rolling import three_month_means
@@ -151,6 +152,8 @@ def _scaled_group(
     least, most = min(factors), max(factors)
     if as_run.value is None or (with_background and (least, most) != (1, 1)):
         return None
+    if most > 1 + _SAME_RATE and set(WITH_OZONE).intersection(run.deck.options.model_options):
+        return None  # NO2 that ozone limits is not in proportion to the rates
     if most < least * (1 + _SAME_RATE):
         least = most
     working = as_run.working
@@ -170,7 +173,14 @@ def _scaled_group(
         peak=max((top for top in located if top.rank <= statistic.rank), key=lambda top: top.rank, default=None),
         addable=_scaled_bound(first_rank.high, most),
     )
-    if with_background and requirement.background:
+    if with_background and (pattern := requirement.hourly_background):
+        least_short, most_short = shortfall_range(run.deck, pattern)
+        if most_short > _SAME_RATE * pattern.lowest:
+            working = f"{impact.working}, with a background up to {figure(most_short)} below the application's"
+            impact = replace(
+                impact, low=impact.low + max(least_short, 0), high=impact.high + most_short, working=working
+            )
+    elif with_background and requirement.background:
         impact = _with_stated_background(impact, run.deck, requirement.background)
     if doubts := " ".join(filter(None, (as_run.may_be_higher, as_run.may_be_lower))):
         impact = replace(impact, working=f"{impact.working}. {doubts}")

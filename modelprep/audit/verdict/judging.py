@@ -162,10 +162,13 @@ def _judge(context: Context, faults: Faults, requirement: Requirement) -> Judged
     impact = refined_impact(context, requirement) or screen_impact(context, requirement)
     if impact is None:
         return _without_a_run(requirement)
+    impact = _with_what_the_runs_lack(impact, requirement)
     criterion = replace(requirement, gaps=(*requirement.gaps, *unhonoured(context, requirement, impact)))
     modeled = _modeled(context, faults, impact)
     as_stated = Judgement(criterion, modeled)
     times = requirement.at_permitted_rates
+    if times > 1 and requirement.has_ozone_chemistry and impact.tier == "refined":
+        times = math.inf
     permitted_high = impact.high * times if math.isfinite(times) else math.inf
     as_permitted = Judgement(criterion, replace(modeled, high=permitted_high))
     if impact.floor and as_permitted.outcome == "fail":  # show the group that proves the failure
@@ -185,6 +188,23 @@ def _judge(context: Context, faults: Faults, requirement: Requirement) -> Judged
         has_faults=bool(modeled.gaps),
         has_unhonoured_fact=bool(criterion.gaps) or is_permit_in_doubt,
     )
+
+
+def _with_what_the_runs_lack(impact: ImpactRange, requirement: Requirement) -> ImpactRange:
+    """A range with the application's secondary PM2.5, and widened for a varying background that AERMOD did not add.
+
+    That background's highest hour is added later, and the total may have had as little as its lowest.
+    """
+    added, working = requirement.secondary, impact.working
+    spread = 0.0
+    if requirement.hourly_background and impact.tier == "refined" and not impact.with_background:
+        spread = (requirement.background or 0.0) - requirement.steady_background
+    if not added and not spread:
+        return impact
+    if added:
+        working += f" + {figure(added)} of secondary PM2.5"
+    floor = impact.floor and _with_what_the_runs_lack(impact.floor, requirement)
+    return replace(impact, low=impact.low + added - spread, high=impact.high + added, working=working, floor=floor)
 
 
 def _without_a_run(requirement: Requirement) -> JudgedLimit:

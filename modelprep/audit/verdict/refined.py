@@ -31,7 +31,11 @@ def refined_impact(context: Context, requirement: Requirement) -> ImpactRange | 
     plain = _combined(plain_groups, needed)
     with_background = _combined([group for group in groups if group.with_background], needed)
     # Of two that are equally whole, the first is taken.
-    preferred = [with_background, plain] if requirement.background is None else [plain, with_background]
+    preferred = (
+        [with_background, plain]
+        if requirement.background is None or requirement.hourly_background
+        else [plain, with_background]
+    )
     choices = [impact for impact in preferred if impact]
     return min(choices, key=lambda impact: (len(impact.left_out), impact.is_sum), default=None)
 

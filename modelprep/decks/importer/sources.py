@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import shapely
 
+from modelprep.decks.importer.varying import factor_keys
 from modelprep.methods.stacks import NO_RISE_M_S, PSEUDO_DIAMETER_M
-from postproc.readers.deck import Deck, DeckSource
+from postproc.readers.deck import Deck, DeckSource, find_file
 from postproc.readers.fortran import number
 from postproc.support.errors import InputError
 
@@ -24,6 +26,8 @@ class ImportedSource(NamedTuple):
     values: Values
     g_s: float | None
     notes: list[str]
+    hourly_file: str = ""
+    """A stack's HOUREMIS file, as the deck names it, if it was found."""
 
 
 def metres(value: float) -> str:
@@ -52,13 +56,17 @@ def import_source(source: DeckSource, deck: Deck, origin: XY) -> ImportedSource:
         area = 1 / 3600
         notes.append("its rate is in grams an hour for the whole link (RLEMCONV), and becomes g/s")
     peak = max(source.factors, default=1.0)
-    if source.factor_kind == "HROFDY" and len(source.factors) == 24 and peak > 0 and min(source.factors) >= 0:
+    if keys := factor_keys(source.factor_kind, source.factors):
         peak = max(peak, 1.0)
-        values["hourly_factors"] = [float(f"{factor / peak:.10g}") for factor in source.factors]
+        values |= keys
     elif source.factors:
         notes.append(f"its {source.factor_kind} emission factors (EMISFACT) are replaced by the highest of them")
-    if source.extras:
-        notes.append(f"{', '.join(source.extras)} is left out")
+    if ratio := source.extras.get("NO2RATIO"):
+        values["in_stack_ratio"] = ratio[-1]
+    if extras := [keyword for keyword in source.extras if keyword != "NO2RATIO"]:
+        notes.append(f"{', '.join(extras)} is left out")
+    if source.hourly_file and values["type"] == "point" and find_file(source.hourly_file, Path(deck.file).parent):
+        return ImportedSource(values, None, notes, source.hourly_file)
     if source.hourly_file:
         notes.append(f"its rate and exit conditions come from the hourly file {source.hourly_file}: fill in the worst")
         return ImportedSource(values, None, notes)

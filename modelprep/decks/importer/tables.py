@@ -12,23 +12,26 @@ from pathlib import Path
 import numpy as np
 
 from modelprep.decks.aermod.text import number, rows
+from modelprep.decks.importer.chemistry import import_chemistry
 from modelprep.decks.importer.sources import XY, Values, import_source, metres
+from modelprep.decks.importer.varying import as_table, background_patterns, background_unit, highest_of
 from modelprep.facility.gis.projection import metres_per_unit, parse_crs
 from modelprep.facility.model.emissions import PERIODS
 from modelprep.facility.model.units import BadValueError
+from postproc import limits
 from postproc.readers.deck import Deck, find_file, read_deck
 from postproc.readers.deck.keywords import BUILDING
 from postproc.readers.deck.records import Card
 from postproc.support.errors import InputError, Problem
 from postproc.support.wording import some
 
-RECEPTORS, DOWNWASH = "receptors.csv", "downwash.txt"
+RECEPTORS, DOWNWASH, BACKGROUND = "receptors.csv", "downwash.txt", "background.csv"
 _USUAL_OPTIONS = {"DFAULT", "CONC", "ELEV", "FLAT", "RURAL", "URBAN", "ARM2", "NOWARN", "WARNCHKD", "NOCHKD"}
 _NAMES = {"PM25": "PM2.5", "PM-25": "PM2.5", "PM-2.5": "PM2.5", "PM-10": "PM10", "LEAD": "Lead", "PB": "Lead"}
 _CARRIED = """STARTING FINISHED INCLUDED ELEVUNIT TITLEONE MODELOPT AVERTIME POLLUTID FLAGPOLE URBANOPT URBANSRC
     LOCATION SRCPARAM AREAVERT BLPINPUT BLPGROUP BUILDHGT BUILDWID BUILDLEN XBADJ YBADJ GRIDCART GRIDPOLR DISCCART
     DISCPOLR EVALCART BOUNDARY BOUNDELV SURFFILE PROFFILE PROFBASE EMISUNIT CONCUNIT EMISFACT SRCGROUP
-    RLEMCONV"""
+    RLEMCONV BACKGRND BACKUNIT HOUREMIS NO2RATIO"""
 """The keywords that carry over, or that have a note of their own where they do not."""
 _CLERICAL = "TITLETWO RUNORNOT ERRORFIL DEBUGOPT SAVEFILE INITFILE EVENTFIL SURFDATA UAIRDATA SITEDATA"
 """With the OU and EV pathways, the keywords that change no concentration."""
@@ -56,10 +59,11 @@ def convert_deck(path: Path, folder: Path, crs: str | None, origin: XY | None) -
         'A deck does not name its state: rules is set to "georgia". Change it for South Carolina.',
         "A deck holds no boundary and no operating limits, and its rates may be averaged or adjusted already.",
     ]
-    _add_sources(imported, deck, origin or (0.0, 0.0))
+    _add_sources(imported, deck, origin or (0.0, 0.0), folder)
     _add_weather(imported, deck, path.parent, folder)
     _add_receptors(imported, deck, origin or (0.0, 0.0))
     _add_model_settings(imported, deck)
+    _add_background(imported, deck)
     imported.notes += _left_out(deck)
     return imported
 
@@ -103,7 +107,7 @@ def _check_placed(deck: Deck, crs: str | None, origin: XY | None) -> None:
         raise InputError("the origin is not a pair of numbers", cure="Give an easting and a northing.")
 
 
-def _add_sources(imported: ImportedDeck, deck: Deck, origin: XY) -> None:
+def _add_sources(imported: ImportedDeck, deck: Deck, origin: XY, folder: Path) -> None:
     """Add a source and an emission for each of the deck's sources, moved by ``origin``, and notes on what changed."""
     pollutant = _NAMES.get(deck.options.pollutant.upper(), deck.options.pollutant) or "OTHER"
     if pollutant.upper() == "OTHER":
@@ -116,22 +120,43 @@ def _add_sources(imported: ImportedDeck, deck: Deck, origin: XY) -> None:
     problems: list[Problem] = []
     for source in deck.sources.values():
         try:
-            values, g_s, notes = import_source(source, deck, origin)
+            values, g_s, notes, hourly_file = import_source(source, deck, origin)
         except InputError as error:
             problems += error.problems
             continue
         if g_s is not None and g_s < 0:
             notes = ["its rate is negative, so it is left out and earns no credit"]
         else:
-            rate = {} if g_s is None else {"rate": f"{g_s:.10g} g/s"}
+            rate = period if g_s is None else {"rate": f"{g_s:.10g} g/s", **period}
+            if hourly_file and (path := find_file(hourly_file, Path(deck.file).parent)):
+                rate = {"hourly_file": _relative(path, folder)}
             sources.append({"id": source.id, "type": values["type"]} | values)
-            emissions.append({"source": source.id, "pollutant": pollutant, **rate, **period})
+            emissions.append({"source": source.id, "pollutant": pollutant, **rate})
         for note in notes:
             remarks[note].append(source.id)
     if problems:
         raise InputError.of(problems)
     for note, names in remarks.items():
         imported.notes.append(f"{some(names)}: {note}.")
+
+
+def _add_background(imported: ImportedDeck, deck: Deck) -> None:
+    """Add the deck's background for each of its periods: one value, or a table in a file of its own."""
+    if not (patterns := background_patterns(deck)) or not imported.tables["emission"]:
+        return
+    name, pattern = imported.tables["emission"][0]["pollutant"], highest_of(patterns)
+    value = f"{pattern.highest:.10g} {background_unit(deck).lower()}"
+    if pattern.varies_by:
+        imported.files[BACKGROUND], value = as_table(pattern, background_unit(deck).lower()), BACKGROUND
+    periods = list(dict.fromkeys(map(_period, deck.options.periods)))
+    if symbol := limits.criteria_pollutant(name):
+        periods = [
+            period for period in periods if period in {row.period for row in limits.standards(symbol)}
+        ] or periods
+    imported.tables["pollutant"] = [{"name": name, "background": dict.fromkeys(periods, value)}]
+    imported.notes.append(f"Its background is given for {', '.join(periods)}: check that it suits each period.")
+    if len(patterns) > 1:
+        imported.notes.append("Its background differs by wind sector or day of the week: the highest is taken.")
 
 
 def _period(name: str) -> str:
@@ -186,7 +211,10 @@ def _add_model_settings(imported: ImportedDeck, deck: Deck) -> None:
     settings: Values = {} if deck.options.elevated_terrain else {"flat": True}
     if areas := deck.options.urban_areas:
         settings["urban_population"] = round(min(area.population for area in areas))
-    if deck.options.pollutant.upper() == "NO2" and "ARM2" not in deck.options.model_options:
+    if chemistry := import_chemistry(deck):
+        settings |= chemistry.settings
+        imported.files |= chemistry.files
+    elif deck.options.pollutant.upper() == "NO2" and "ARM2" not in deck.options.model_options:
         settings["no2"] = "full"
     lines = [
         f"SO {keyword} {source.id} {row}\n"
@@ -211,11 +239,12 @@ def _left_out(deck: Deck) -> Iterator[str]:
     yield from (f"{Path(f.file).name}, line {f.line}: {f.message}." for f in deck.faults[:5])
     if len(deck.faults) > 5:
         yield f"The deck has {len(deck.faults) - 5:,} more faults."
-    if options := [option for option in deck.options.model_options if option not in _USUAL_OPTIONS]:
+    carried = chemistry.carried if (chemistry := import_chemistry(deck)) else set()
+    if options := [option for option in deck.options.model_options if option not in {*_USUAL_OPTIONS, *carried}]:
         yield f"The options {' '.join(options)} are left out: modelprep writes regulatory default runs."
     if set(deck.groups) - {"ALL"}:
         yield "Source groups (SRCGROUP) are left out: all sources run together. Remove any for another scenario."
-    if deck.background:
+    if deck.background and not background_patterns(deck):
         values = [value for background in deck.background for value in background.values]
         stated = [background.hourly_file for background in deck.background if background.hourly_file]
         if values:
@@ -231,12 +260,12 @@ def _left_out(deck: Deck) -> Iterator[str]:
         yield "Its receptors' heights are left out, as AERMOD leaves them out of a deck with no FLAGPOLE."
     if partial := [s.id for s in deck.sources.values() if s.building and not s.building.keys() >= set(BUILDING)]:
         yield f"{some(partial)}: the downwash values lack some of {', '.join(BUILDING)}, so AERMOD does not get them."
-    yield from _keywords_left_out(deck)
+    yield from _keywords_left_out(deck, carried)
 
 
-def _keywords_left_out(deck: Deck) -> Iterator[str]:
+def _keywords_left_out(deck: Deck, of_chemistry: set[str]) -> Iterator[str]:
     """Name every keyword that is not known to carry over, so that none is dropped without a word."""
-    carried, clerical = {"", *_CARRIED.split()}, set(_CLERICAL.split())
+    carried, clerical = {"", *_CARRIED.split(), *of_chemistry}, set(_CLERICAL.split())
     first: dict[str, Card] = {}
     for card in deck.cards:
         if card.keyword not in carried:

@@ -16,7 +16,11 @@ _SHAPES = {
     "SEASON": (1, 4, 1),
     "MONTH": (1, 12, 1),
     "SEASHR": (1, 4, 24),
-    **{f"{flag}{days}": (int(days or 3), parts, 24) for flag, parts in (("HRDOW", 1), ("SHRDOW", 4), ("MHRDOW", 12)) for days in ("", "7")},
+    **{
+        f"{flag}{days}": (int(days or 3), parts, 24)
+        for flag, parts in (("HRDOW", 1), ("SHRDOW", 4), ("MHRDOW", 12))
+        for days in ("", "7")
+    },
 }
 """For each of AERMOD's flags, how many kinds of day, parts of the year and hours its values tell apart."""
 _PPB_IN = {"PPB": 1.0, "PPM": 1000.0}
@@ -64,7 +68,9 @@ def as_table(pattern: Pattern, unit: str) -> str:
     """The text of a CSV table of a pattern that varies, in ``unit``."""
     names = {len(SEASONS): SEASONS, len(MONTHS): MONTHS}.get(len(pattern.rows), ("Value",))
     lines = [",".join(["Hour", *(f"{name} ({unit})" for name in names)])]
-    lines += [",".join([str(hour + 1), *(f"{row[hour % len(row)]:.10g}" for row in pattern.rows)]) for hour in range(24)]
+    lines += [
+        ",".join([str(hour + 1), *(f"{row[hour % len(row)]:.10g}" for row in pattern.rows)]) for hour in range(24)
+    ]
     return "\n".join([*lines, ""])
 
 

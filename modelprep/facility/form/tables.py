@@ -53,6 +53,7 @@ def _sources(letter: str, title: str, types: str, columns: str, extras: str, mar
     form's own ``columns``, of modelprep's ``extras``, and of the ``marks``, the columns by which it is recognised.
     """
     common = "hours_per_day hours_per_week hours_per_year elevation status hourly_factors terrain previous_id order"
+    common += " monthly_factors intermittent in_stack_ratio"
     return _table(letter, f"{title} Source Data", types, f"id description {columns}", f"{extras} {common}", marks)
 
 

@@ -224,10 +224,13 @@ def _is_nad27(_: Cells, text: str) -> bool:
 _PLAIN_NUMBERS = "hours_per_day hours_per_week hours_per_year vertex_count vertex lanes order batch.per_year"
 _SPECIAL: dict[str, Callable[[Cells, str], object]] = {
     **dict.fromkeys(_PLAIN_NUMBERS.split(), Cells.number),
-    **dict.fromkeys(("heat_loss", "shade_factor"), Cells.fraction),
-    **dict.fromkeys(("rain_cap", "same_as_permitted", "connected", "wider_than_item"), _yes_no),
+    **dict.fromkeys(("heat_loss", "shade_factor", "in_stack_ratio"), Cells.fraction),
+    **dict.fromkeys(("rain_cap", "intermittent", "same_as_permitted", "connected", "wider_than_item"), _yes_no),
     "buoyancy": lambda cells, text: units.to_si(cells.quantity(text), BUOYANCY),
-    "hourly_factors": lambda cells, text: [cells.sheet.with_point(part) for part in cells.parts(text)],
+    **dict.fromkeys(
+        ("hourly_factors", "monthly_factors"),
+        lambda cells, text: [cells.sheet.with_point(part) for part in cells.parts(text)],
+    ),
     "side_heights": Cells.sizes,
     "diameter": _diameter,
     "temperature": _temperature,

@@ -61,6 +61,11 @@ class Pattern:
         parts = {len(SEASONS): ["season"], len(MONTHS): ["month"]}.get(len(self.rows), [])
         return " and ".join([*parts, "hour"] if len(self.rows[0]) > 1 else parts)
 
+    @property
+    def by_month_and_hour(self) -> Floats:
+        """The values as 12 months × 24 hours, so that two patterns can be compared."""
+        return self.at(np.add.outer(np.arange(1, 13) * 10_000, np.arange(1, 25)))
+
     def at(self, dates: Dates) -> Floats:
         """The value in each of these hours."""
         hour_of_day = (dates % 100 - 1) % len(self.rows[0])

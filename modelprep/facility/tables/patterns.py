@@ -64,7 +64,8 @@ def _has_names_across(heads: Sequence[Heading]) -> bool:
 def _has_numbers_across(heads: Sequence[Heading]) -> bool:
     numbers = [int(head.subject) for head in heads if head.key == "numbered"]
     rising = sum(later > earlier for earlier, later in pairwise(numbers))
-    is_data = any(head.key == "part" for head in heads) or len(set(numbers)) < len(numbers) - 1
+    has_label = heads[0].key != "numbered" and not any(head.key == "part" for head in heads)
+    is_data = not has_label or len(set(numbers)) < len(numbers) - 1
     return len(numbers) >= _FEWEST_ACROSS and rising >= len(numbers) - 2 and not is_data
 
 
@@ -88,7 +89,8 @@ def read_pattern(sheets: Sequence[Sheet], unit: str, gas: str) -> tuple[Pattern,
         key = cell.part, 0 if cell.hour is None else (cell.hour + shift - 1) % 24
         if key in values:
             raise table.error(cell.row, cell.column, f"{_name(*key, bool(hours))} is given twice", "Keep one.")
-        level = levels.read(table, cell.row, cell.column)
+        label = next(filter(None, cell.row.cells))  # in a table on its side, such as "Winter (ppb)"
+        level = levels.read(table, cell.row, cell.column, split_unit(label, AMBIENT)[1] if label[0].isalpha() else "")
         if level is not None and level < 0:
             raise table.error(cell.row, cell.column, "the value is negative", "Give every hour a true value.")
         values[key] = level

@@ -101,6 +101,7 @@ def _source_values(facility: Facility, source: kinds.Source, *, has_plot_plan: b
     With ``has_plot_plan``, a stack that states no building of its own refers to the plot plan for them.
     """
     values = vars(source) | {"status": source.status if source.status != "new" else None}
+    values["intermittent"] = source.intermittent or None
     values["type"] = source.type if source.type in _TABLE_OF[source.type].types[1:] else None
     values["place"] = next(filter(None, map(values.get, ("location", "center", "southwest", "first_vertex"))), None)
     if source.terrain is not None:
@@ -175,7 +176,10 @@ def _rate_values(facility: Facility) -> Iterator[dict[str, Any]]:
             yield values | {f"batch.{key}": value for key, value in vars(batch).items()} | {"rate": batch.peak_rate}
             continue
         alone = counts[emission.source, emission.pollutant] == 1
-        plain = alone and not (emission.period or facility.source_by_id[emission.source].hourly_factors)
+        source = facility.source_by_id[emission.source]
+        plain = alone and not (
+            emission.period or emission.hourly_file or source.hourly_factors or source.monthly_factors
+        )
         if plain and emission.pollutant in periods:
             yield from (values | averaged for averaged in _by_period(emission, periods[emission.pollutant], schedule))
         else:

@@ -23,7 +23,17 @@ from postproc.support.output import replacing_file
 
 _TITLE_ROW, _NOTE_ROW, _HEADING_ROW = range(3)
 _NOTE_COLUMNS = 8
-_RARE = {"order", "previous_id", "terrain", "hourly_factors", "flow", "modeled_as"}
+_RARE = {
+    "monthly_factors",
+    "intermittent",
+    "in_stack_ratio",
+    "order",
+    "previous_id",
+    "terrain",
+    "hourly_factors",
+    "flow",
+    "modeled_as",
+}
 """Left off a form that is to be filled in, unless a row has them."""
 _TEXT_COLUMNS = {"id", "cas", "diameter", "side_heights", "previous_id"}
 """Formatted as text, so that Excel makes no date of what is typed there."""

@@ -11,6 +11,7 @@ from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.facility.model.sources import Outlet
 from modelprep.geometry.buildings import gep_height
 from modelprep.methods.shrouds import shroud_factor
+from modelprep.report.sections.ambient import ambient_json
 from modelprep.report.sections.blasting import blasting_json
 
 FORMAT = 1
@@ -36,6 +37,7 @@ def results_json(assessment: Assessment) -> dict[str, object]:
         "comparisons": [_comparison(c) for c in assessment.comparisons],
         "limits": _limits(assessment),
         "limit_list": facility.agency_list and facility.agency_list.to_json(),
+        **ambient_json(facility),
         "significance": [c.as_row() for c in assessment.evaluated if c.requirement.kind == "sil"],
         "increments": [_comparison(c) for c in assessment.increments],
         "additive_groups": [

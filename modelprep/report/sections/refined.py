@@ -97,6 +97,10 @@ def _maxima(comparisons: Sequence[AssessedLimit], refinement: Refinement) -> Tab
     values = (Column("Maximum", "number", UG), Column("Direct run", "number", UG))
     columns = (POLLUTANT, Column("Period"), *values, *_PLACE, Column("Ending", unit="date, hour"), Column("Deck"))
     note = "Without background. The direct run is AERMOD on the deck named, in the folder aermod, at the maximum."
+    if any(requirement.hourly_background for requirement in refinement.values):
+        note += " A background that varies is included, less its lowest hour: the deck prints the whole of it."
+    if any(requirement.secondary for requirement in refinement.values):
+        note += " Secondary PM2.5 is included, and the deck prints none of it."
     return Table("Where and when AERMOD's maxima fall", columns, rows, note, sheet="AERMOD maxima")
 
 

@@ -193,12 +193,18 @@ def _point_rows(source: Source) -> Iterator[Row]:
 def _hours(facility: Facility) -> Table:
     """Return the table of operating hours a day, a week and a year. Sources that keep the same hours share a row."""
     has_factors = any(source.hourly_factors for source in facility.sources)
+    has_months = any(source.monthly_factors for source in facility.sources)
+    has_intermittent = any(source.intermittent for source in facility.sources)
     sources_by_hours: dict[tuple[Cell, ...], list[str]] = {}
     for source in facility.sources:
         hours = schedule(source)
         cells: tuple[Cell, ...] = (hours.day, hours.week, hours.year)
         if has_factors:
             cells += (" ".join(figure(factor) for factor in source.hourly_factors or ()),)
+        if has_months:
+            cells += (" ".join(figure(factor) for factor in source.monthly_factors or ()),)
+        if has_intermittent:
+            cells += ("Yes" if source.intermittent else "",)
         sources_by_hours.setdefault(cells, []).append(source.id)
     rows = [
         (", ".join(names[start : start + _NAMES_A_ROW]), *cells)
@@ -210,7 +216,13 @@ def _hours(facility: Facility) -> Table:
     if has_factors:
         columns.append(Column("Hour-of-day factors"))
         note = "The factors run from the hour ending at 1 a.m., and only AERMOD applies them."
-    return Table("Operating hours", columns, rows, note, sheet="Hours")
+    if has_months:
+        columns.append(Column("Monthly factors"))
+        note += " The monthly factors run from January."
+    if has_intermittent:
+        columns.append(Column("Intermittent"))
+        note += " An intermittent source takes its yearly mean rate for the 1-hour NO2 and SO2 standards alone."
+    return Table("Operating hours", columns, rows, note.strip(), sheet="Hours")
 
 
 def _terrain(facility: Facility) -> Iterator[Table]:

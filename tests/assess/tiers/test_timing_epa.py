@@ -53,7 +53,9 @@ def compare(epa, plant, tmp_path):
             (tmp_path / file).write_text(text, encoding="ascii")
         exits = [("14 m", "430 K", "14 m/s", "0.7 m"), ("6 m", "700 K", "30 m/s", "0.3 m")]
         stacks = [
-            plant.stack(id=f"S{n + 1}", location=plant.at(30 * n), height=h, temperature=t, velocity=v, diameter=d, **keys)
+            plant.stack(
+                id=f"S{n + 1}", location=plant.at(30 * n), height=h, temperature=t, velocity=v, diameter=d, **keys
+            )
             for n, ((h, t, v, d), keys) in enumerate(zip(exits, sources, strict=True))
         ]
         facility = plant.load(

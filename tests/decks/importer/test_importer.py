@@ -105,11 +105,11 @@ def test_weather_beside_the_deck_is_named(tmp_path):
 
 
 def test_what_does_not_carry_over_errs_high_and_is_said(tmp_path):
-    more = " EMISFACT STK SEASON 0.5 1.5 1 1\n LOCATION OLD POINT 9 9 10\n SRCPARAM OLD -1 30 400 12 1.5\n"
+    more = " EMISFACT STK WSPEED 0.5 1.5 1 1 1 1\n LOCATION OLD POINT 9 9 10\n SRCPARAM OLD -1 30 400 12 1.5\n"
     facility, notes = imported(tmp_path, STACK.replace("400", "-10") + more, "ANNUAL", "OTHER")
     [source], [emission] = facility.sources, facility.emissions
     assert (source.temperature, emission.rate.g_s, emission.period) == (None, 3, "annual")
-    for said in ("SEASON emission factors", "OLD: its rate is negative", "becomes ambient", "replace OTHER"):
+    for said in ("WSPEED emission factors", "OLD: its rate is negative", "becomes ambient", "replace OTHER"):
         assert said in notes
 
 
@@ -144,9 +144,11 @@ def test_a_deck_that_is_cut_short_is_refused(tmp_path):
 
 
 def test_every_keyword_that_is_left_out_is_named(tmp_path):
-    more = " BACKGRND ANNUAL 12.5\n PARTDIAM STK 2\n PLATFORM STK 1 2 3\n EMISFACT STK SEASON 4*1\n BUILDHGT STK 36*9\n"
+    more = (
+        " BACKGRND WSPEED 6*12.5\n PARTDIAM STK 2\n PLATFORM STK 1 2 3\n EMISFACT STK WSPEED 6*1\n BUILDHGT STK 36*9\n"
+    )
     path = deck(tmp_path, STACK + more, pollutant="SO2\n HALFLIFE 100\n LOW_WIND 0.5")
     path.write_text(path.read_text().replace("ME FINISHED", "   WDROTATE 10\nME FINISHED"))
     found = import_deck(path, tmp_path / "new", **PLACE)
-    for said in ("BACKGRND", "12.5", "PARTDIAM", "PLATFORM", "EMISFACT", "HALFLIFE", "LOW_WIND", "WDROTATE", "XBADJ"):
+    for said in ("background", "12.5", "PARTDIAM", "PLATFORM", "EMISFACT", "HALFLIFE", "LOW_WIND", "WDROTATE", "XBADJ"):
         assert said in " ".join(found.notes) and said in found.files[0].read_text()

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+import numpy as np
+
 from modelprep.audit.application.reconcile import ModeledSource
 from modelprep.audit.application.slips import agrees, effect_of, likely_slip
 from modelprep.audit.checking import basis
@@ -15,9 +17,12 @@ from modelprep.audit.checks.common import modeled_sources
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.releases import SPREAD
 from modelprep.audit.submittal.runs import AermodRun, Run
+from modelprep.decks.importer.varying import deck_patterns
 from modelprep.facility.model import sources as kinds
+from modelprep.facility.model.timing import MONTHS, Pattern
 from modelprep.facility.model.units import FOOT
 from modelprep.methods import rates
+from modelprep.methods.timing import emission_factors
 from postproc.support.wording import figure, some
 from postproc.verdict.coverage import YEAR_HOURS
 
@@ -236,6 +241,13 @@ def _why_factors_are_too_low(stated: kinds.Source, kind: str, deck_factors: Sequ
 
     ``kind`` is EMISFACT's flag, such as HROFDY for one factor in each hour of the day.
     """
+    if stated.monthly_factors and (allowed := emission_factors(stated)):
+        # The rates are compared at their highest factors, so here each is taken as a share of its own highest.
+        needed = allowed.by_month_and_hour / allowed.highest - 0.005
+        patterns = deck_patterns(kind, deck_factors) or [Pattern.steady(min(deck_factors))]
+        is_low = np.any([pattern.by_month_and_hour < needed * max(deck_factors) for pattern in patterns], axis=(0, 2))
+        low_months = [month for month, low in zip(MONTHS, np.ravel(is_low), strict=True) if low]
+        return f"the application's factors are higher in {some(low_months)}" if low_months else ""
     if stated.hourly_factors and kind == "HROFDY":
         by_hour = enumerate(zip(deck_factors, stated.hourly_factors, strict=False), start=1)
         low_hours = [str(hour) for hour, (factor, allowed) in by_hour if factor < allowed - 0.005]  # two decimals
