@@ -41,7 +41,7 @@ def deck_warnings(setup: Setup, doubts: Doubts) -> tuple[str, ...]:
     ``doubts`` holds what the decks make of the stated keys and the weather. The sentences that would withhold a verdict
     come first, and then the mere warnings.
     """
-    return (*doubts.about([source.id for source in setup.facility.sources]), *doubts.warnings)
+    return (*doubts.about([source.id for source in setup.facility.modeled_sources]), *doubts.warnings)
 
 
 def screen_warnings(facility: Facility, results: Sequence[SourceResult]) -> tuple[str, ...]:
@@ -160,10 +160,13 @@ def _criteria_notes(facility: Facility, refined: Sequence[str]) -> Iterator[str]
     criteria = {p.name: p.criteria for p in facility.pollutants if p.criteria}
     if not criteria:
         return
-    yield (
-        "Criteria pollutants cover this facility alone: "
-        "the background and any increment used by others must allow for neighbours."
-    )
+    if any(source.status == "nearby" for source in facility.neighbours):
+        yield "Criteria pollutants cover the nearby sources that are listed. The background must allow for the rest."
+    else:
+        yield (
+            "Criteria pollutants cover this facility alone: "
+            "the background and any increment used by others must allow for neighbours."
+        )
     if "NO2" in criteria.values():
         yield "The screen takes all NOx as NO2."
         if any(criteria.get(name) == "NO2" for name in refined):

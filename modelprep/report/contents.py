@@ -11,10 +11,12 @@ from modelprep.report.figures.maps.of_facility import plot_plan
 from modelprep.report.sections import (
     ambient,
     blasting,
+    cumulative,
     ledger,
     rates,
     refined,
     risk,
+    scenarios,
     screen,
     site,
     sources,
@@ -28,6 +30,8 @@ def assessment_document(assessment: Assessment) -> Document:
     parts = {
         "Results": verdict.results,
         "Ways to pass": verdict.remedies,
+        "Scenarios": scenarios.scenarios,
+        "Significance and nearby sources": cumulative.cumulative,
         "Health risk": _risk,
         "Site": site.site,
         "Sources": sources.sources,

@@ -52,7 +52,7 @@ def assess_risk(
 def _height(risk: Risk) -> tuple[float, float]:
     """What ranks the risks of scenarios: the highest share of a threshold, and then the cancer risk."""
     shares = [judgement.high / judgement.criterion.limit for judgement in risk.judgements.values()]
-    return max(shares, default=0.0), risk.cancer.value
+    return max(shares, default=0.0), risk.cancer.highest.value
 
 
 def _risk_in_scenario(

@@ -19,6 +19,7 @@ from modelprep.methods.requirements import Requirement, find_requirements
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.timing import emission_factors
 from modelprep.screen import Case
+from postproc.limits import criteria_pollutant
 from postproc.readers.deck import DeckSource, Place
 from postproc.readers.deck.keywords import PARAMETERS
 
@@ -31,12 +32,12 @@ class Application:
 
     def __init__(self, facility: Facility) -> None:
         self.facility = facility
-        self.sources = facility.source_by_id
+        self.sources = {source.id: source for source in facility.sources}
         self.requirements: defaultdict[str, list[Requirement]] = defaultdict(list)
-        required = find_requirements(facility)
+        required = find_requirements(replace(facility, scenarios=(), exclusive_groups=()))
         self.without_limit = required.without_limit
         for requirement in required.items:
-            self.requirements[requirement.pollutant.name].append(requirement)
+            self.requirements[requirement.pollutant.name].append(_with_what_is_not_audited(facility, requirement))
         self.shroud = {source.id: shroud_factor(source) for source in facility.sources}
         self._entries: defaultdict[tuple[str, str], list[Emission]] = defaultdict(list)
         for emission in facility.emissions:
@@ -62,7 +63,9 @@ class Application:
     def _described(self) -> tuple[ModelSource, ...]:
         """The sources as modelprep would write them into a deck."""
         placed = tuple(source if source.footprint else _at_origin(source) for source in self.facility.sources)
-        return model_sources(replace(self.facility, sources=placed), self.facility.site.elevation or 0.0)
+        return model_sources(
+            replace(self.facility, sources=placed, scenarios=(), neighbours=()), self.facility.site.elevation or 0.0
+        )
 
     @cached_property
     def plans(self) -> dict[str, ScreenPlan]:
@@ -134,6 +137,24 @@ class Application:
             rates_g_s += [mean.g_s * self.shroud[source].factor for mean in means if mean]
             rates_g_s += [limit.rates[source].modeled_g_s for limit in requirements if source in limit.rates]
         return tuple(dict.fromkeys(rate for rate in rates_g_s if rate)) or (0.0,)
+
+
+def _with_what_is_not_audited(facility: Facility, requirement: Requirement) -> Requirement:
+    """A limit of the facility as written, with a gap if its nearby sources or another scenario could raise it."""
+    name, gaps = requirement.pollutant.name, list(requirement.gaps)
+    cure = "The audit does not match those with the runs: judge them with 'modelprep assess --results'."
+    for scenario in facility.scenarios:
+        restated = {emission.pollutant for emission in scenario.emissions}
+        if requirement.rates.keys() & scenario.variants.keys() or name in restated or _may_add(requirement, restated):
+            gaps.append(f"The application has other scenarios for {name}. {cure}")
+    if any(requirement.refined_rates[source].modeled_g_s > 0 for source in requirement.neighbours):
+        gaps.append(f"The application has nearby sources of {name}. {cure}")
+    return replace(requirement, gaps=tuple(dict.fromkeys(gaps)))
+
+
+def _may_add(requirement: Requirement, pollutants: set[str]) -> bool:
+    """Whether other ``pollutants`` may add to a limit's own: PM2.5 does to PM10, and NOx and SO2 form PM2.5."""
+    return requirement.pollutant.criteria in ("PM10", "PM2.5") and any(map(criteria_pollutant, pollutants))
 
 
 def _at_origin(source: kinds.Source) -> kinds.Source:

@@ -20,6 +20,7 @@ from modelprep.audit.verdict.unhonoured import unhonoured
 from modelprep.methods.requirements import Requirement
 from modelprep.methods.risk_rates import risk_thresholds
 from postproc.support.wording import figure, some
+from postproc.verdict.contribution import Contribution
 from postproc.verdict.coverage import Coverage, WeatherHours
 from postproc.verdict.judging import PASSES, GroupSum, Judgement, Modeled, conclude, group_sums, standing
 
@@ -165,6 +166,8 @@ def _judge(context: Context, faults: Faults, requirement: Requirement) -> Judged
     impact = _with_what_the_runs_lack(impact, requirement)
     criterion = replace(requirement, gaps=(*requirement.gaps, *unhonoured(context, requirement, impact)))
     modeled = _modeled(context, faults, impact)
+    if requirement.contribution_level:  # a violation may be other sources' doing
+        modeled = replace(modeled, contribution=Contribution(requirement.contribution_level))
     as_stated = Judgement(criterion, modeled)
     times = requirement.at_permitted_rates
     if times > 1 and requirement.has_ozone_chemistry and impact.tier == "refined":

@@ -62,7 +62,9 @@ def emission_facts(
     """
     own = {pollutant.criteria: pollutant.name for pollutant in pollutants if pollutant.criteria}
     emitted: dict[str | None, dict[str, None]] = {}
-    unused, unknown, names = {}, {}, {pollutant.name for pollutant in pollutants}
+    unused: dict[str, None] = {}
+    unknown: dict[str, None] = {}
+    names = {pollutant.name for pollutant in pollutants}
     for emission in emissions:
         symbol = criteria_pollutant(emission.pollutant, emission.cas)
         emitted.setdefault(symbol, {})[emission.source] = None

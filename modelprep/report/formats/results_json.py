@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict
 
 from modelprep._version import __version__
@@ -38,7 +39,15 @@ def results_json(assessment: Assessment) -> dict[str, object]:
         "limits": _limits(assessment),
         "limit_list": facility.agency_list and facility.agency_list.to_json(),
         **ambient_json(facility),
-        "significance": [c.as_row() for c in assessment.evaluated if c.requirement.kind == "sil"],
+        "significance": [c.as_row() | {"radius_m": assessment.radius(c)} for c in assessment.significance],
+        "scenarios": [_comparison(c) for c in assessment.scenario_comparisons if c.requirement.kind != "increment"],
+        "scenario_increments": [
+            _comparison(c) for c in assessment.scenario_comparisons if c.requirement.kind == "increment"
+        ],
+        "emission_increases": [
+            asdict(row) | {"significant": row.is_significant} for row in assessment.emission_increases
+        ],
+        "contributions": [_contribution(c) for c in assessment.contributions],
         "increments": [_comparison(c) for c in assessment.increments],
         "additive_groups": [
             {
@@ -47,6 +56,7 @@ def results_json(assessment: Assessment) -> dict[str, object]:
                 "pollutants": [p.pollutant for p in s.parts],
                 "sum": s.total,
                 "passes": s.passes,
+                "scenario": s.scenario,
             }
             for s in assessment.additive_sums
         ],
@@ -150,3 +160,25 @@ def _comparison(comparison: AssessedLimit) -> dict[str, object]:
         for source, rate in comparison.rates.items()
     ]
     return {**comparison.as_row(), "shares": shares}
+
+
+def _contribution(comparison: AssessedLimit) -> dict[str, object]:
+    """One entry of ``contributions``. Without hourly values the project's share is a bound, and the count is null."""
+    violations, share = comparison.impact.violations, comparison.judgement.modeled.contribution
+    assert violations is not None
+    assert share is not None
+    return {
+        "pollutant": comparison.pollutant,
+        "period": comparison.period,
+        "standard": comparison.requirement.kind,
+        "scenario": comparison.scenario,
+        "violations": violations.count,
+        "receptors": violations.receptors,
+        "highest_project_ug_m3": violations.highest_project if math.isfinite(violations.highest_project) else None,
+        "level_ug_m3": share.level,
+        "significant": share.is_significant if share.is_significant or share.is_insignificant else None,
+        "x": violations.x,
+        "y": violations.y,
+        "rank": violations.rank,
+        "total_ug_m3": violations.total,
+    }

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from modelprep.assess.assessment import Assessment
+from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import LB_PER_HR
 from modelprep.geometry.receptors.layout import site_bounds
@@ -92,7 +93,7 @@ def _significance(assessment: Assessment) -> Table:
 def _neighbours(facility: Facility) -> Table:
     """Return the table of each nearby and retired source's highest lb/hr of each criteria pollutant that is judged."""
     west, south, east, north = site_bounds(facility) or (math.nan,) * 4
-    entries = {}
+    entries: dict[tuple[str, str], list[Emission]] = {}
     for emission in facility.neighbour_emissions:
         entries.setdefault((emission.source, emission.pollutant), []).append(emission)
     judged = [pollutant.name for pollutant in facility.pollutants if pollutant.criteria]

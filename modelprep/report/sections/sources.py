@@ -120,7 +120,8 @@ def _places(assessment: Assessment) -> Table:
         source = result.plan.source
         x, y = source.position or (None, None)
         to_ambient_air = _two_cells(result.plan.fence_distance, "m")
-        rows.append((source.id, source.description, kind_of(source), source.status.capitalize(), x, y, *to_ambient_air))
+        description = ", ".join(filter(None, (source.description, source.owner)))
+        rows.append((source.id, description, kind_of(source), source.status.capitalize(), x, y, *to_ambient_air))
     about = (SOURCE, Column("Description"), Column("Type"), Column("Status"))
     place = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
     columns = (*about, *place, *_two_columns("To ambient air", "m"))
