@@ -18,6 +18,7 @@ from modelprep.facility.tables.headings import (
 )
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.table import TOTAL
+from postproc.limits.cas import cas_digits
 
 CAS_LABEL = re.compile(r"(?i)cas[ .]*(no\.?|number|#|rn)?")
 
@@ -103,6 +104,8 @@ def is_rate_table(heads: Sequence[Heading]) -> bool:
     keys = {head.key for head in heads}
     if keys >= {"pollutant", "rate"} and keys & {"source", "unit"}:
         return True
+    if heads[0].key == "cas" and all(cas_digits(head.text) for head in heads[1:] if head.text):
+        return False  # a row of the numbers of pollutants that stand across
     has_a_bare_corner = not heads[0].text or (heads[0].key == "rate" and bool(heads[0].unit))
     has_a_first_column = bool(keys & {"source", "pollutant", "corner", "cas"}) or heads[0].key == "unit"
     return "named" in keys and (has_a_first_column or (has_a_bare_corner and not any(map(_is_figure, heads))))

@@ -107,6 +107,9 @@ class _Layout:
                 table.heading, first, "nothing says whether this column has sources or pollutants", _LAYOUTS
             )
         self.source, self.pollutant = (None, first) if down > across else (first, None)
+        if (corner := table.heads[first]).unit:  # it speaks for every column that has none of its own
+            for index, head in enumerate(table.heads):
+                table.heads[index] = head._replace(unit=head.unit or corner.unit, period=head.period or corner.period)
         table.heads[first] = table.heads[first]._replace(key="corner")
 
     def rates(self) -> Iterator[_Rate]:

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from postproc.averages.hours import are_dates, full_dates
+from postproc.averages.hours import are_dates, full_dates, hour_numbers
 from postproc.readers.base import Progress, first_bytes, period_name
 from postproc.support.errors import InputError
 from postproc.support.text import MEGABYTE, file_size, unreadable
@@ -19,6 +19,7 @@ from postproc.support.text import MEGABYTE, file_size, unreadable
 MAX_RECORD_BYTES = 80 * MEGABYTE  # ten million receptors
 _CHUNK_BYTES = 4 * MEGABYTE
 _LABEL_BYTES = 16  # the date, the hours averaged and the source group
+_YEAR_HOURS = 8766  # on average
 _SHORT_TERM = (1, 2, 3, 4, 6, 8, 12, 24, 720)  # hours; AERMOD calls a month 720
 
 
@@ -73,8 +74,10 @@ class BinaryPostfile:
         if (self._length - _LABEL_BYTES) % 8 == 0 and not _single_precision(first["values"], framing.byte_order):
             self._record = _record_type(framing, value_bytes=8)
         self.receptors: int = self._record["values"].shape[0]
-        # An annual record holds the year's number where others hold the hours averaged.
-        hours, dates = first["hours"][:2].tolist(), first["date"][:2].tolist()
+        # An annual record holds the year's number where others hold the hours averaged. Source groups take turns.
+        of_one_group = first[first["group"] == first["group"][0]][:2]
+        hours, dates = of_one_group["hours"].tolist(), of_one_group["date"].tolist()
+        self._first_hour = int(hour_numbers(full_dates(dates[0])))
         self._annual = hours in ([1], [1, 2]) and len(set(dates)) == len(dates) and dates[0] % 100 == 24
         self.run_hours: int | None = None if self._annual or hours[0] in _SHORT_TERM else hours[0]
         """The length of the run, which a mean of the whole period gives."""
@@ -82,6 +85,7 @@ class BinaryPostfile:
     def stream(self, records: int | None = None, progress: Progress | None = None) -> Iterator[Periods]:
         """Yield the values of all whole records, reading ``records`` at a time, apart by period and source group."""
         step = records or max(1, _CHUNK_BYTES // self._record.itemsize)
+        last_hours: dict[tuple[int, bytes], int] = {}
         try:
             with self.path.open("rb") as file:
                 for start in range(0, self.records, step):
@@ -89,14 +93,19 @@ class BinaryPostfile:
                     chunk = np.fromfile(file, self._record, count)
                     if len(chunk) < count:
                         raise InputError("the file changed while it was read", file=self.path, cure="Read it again.")
-                    yield from self._periods(chunk, start)
+                    yield from self._periods(chunk, start, last_hours)
                     if progress:
                         progress(start + count, self.records)
         except OSError as error:
             raise unreadable(self.path, error) from None
 
-    def _periods(self, chunk: NDArray[np.void], start: int) -> Iterator[Periods]:
-        """Yield the values in a chunk of records, apart by period and group. ``start`` records precede it."""
+    def _periods(
+        self, chunk: NDArray[np.void], start: int, last_hours: dict[tuple[int, bytes], int]
+    ) -> Iterator[Periods]:
+        """Yield the values in a chunk of records, apart by period and group. ``start`` records precede it.
+
+        ``last_hours`` has the time of the latest record of each count of hours and group, and is kept up to date.
+        """
         dates = full_dates(chunk["date"])
         sound = (chunk["open"] == self._length) & (chunk["close"] == self._length) & are_dates(dates)
         if not sound.all():
@@ -107,10 +116,16 @@ class BinaryPostfile:
                 cure="Copy the file again as binary, or run the model again.",
             )
         labels = list(zip(chunk["hours"].tolist(), chunk["group"].tolist(), strict=True))
-        for hours, group in dict.fromkeys(labels):
-            alike = (chunk["hours"] == hours) & (chunk["group"] == group)
+        is_annual = np.full(len(chunk), self._annual)
+        for index, (label, hour) in enumerate(zip(labels, hour_numbers(dates).tolist(), strict=True)):
+            # Among short-term records, the Nth year's looks like one of N hours, but is the first or repeats a date.
+            if last_hours.get(label, hour) == hour and round((hour - self._first_hour) / _YEAR_HOURS) == label[0]:
+                is_annual[index] = True
+            last_hours[label] = hour
+        for (hours, group), annual in dict.fromkeys(zip(labels, is_annual.tolist(), strict=True)):
+            alike = (chunk["hours"] == hours) & (chunk["group"] == group) & (is_annual == annual)
             values = np.asarray(chunk["values"] if alike.all() else chunk["values"][alike], dtype=np.float64)
-            if self._annual:
+            if annual:
                 period = "annual"
             elif hours in _SHORT_TERM:
                 period = period_name(hours)
