@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from modelprep.assess.judging import JudgedLimits
 from modelprep.assess.remedies.net_change import net_changes
 from modelprep.assess.results import AssessedLimit, CrossCheck, Headroom, NetChange, Remedy, Shortcut
+from modelprep.assess.tiers.level_review import LevelReview
 from modelprep.assess.tiers.screen.curves import SourceCurve, source_curve
 from modelprep.assess.tiers.screen.source_result import SourceResult
 from modelprep.methods.emission_increases import EmissionIncrease, emission_increases
@@ -45,6 +46,8 @@ class Assessment(JudgedLimits):
     """One for each SCREEN3 deck, if EPA's program was named."""
     ledger: tuple[Fact, ...] = field(default=(), repr=False)
     """What became of each key, table, file and flag that the user stated."""
+    level_review: LevelReview = field(default_factory=LevelReview, repr=False)
+    """What the rules ask for beside the air toxics' highest values."""
     risk: Risk | None = field(default=None, repr=False)
     """Cancer risk, hazard indices and acute quotients, if they are asked for."""
 

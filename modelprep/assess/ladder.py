@@ -21,6 +21,7 @@ from modelprep.assess.remedies.headroom import headroom
 from modelprep.assess.remedies.screen_trials import screen_remedies
 from modelprep.assess.results import Findings, Remedy
 from modelprep.assess.shortcuts import shortcuts
+from modelprep.assess.tiers.level_review import review_levels
 from modelprep.assess.tiers.risk import assess_risk
 from modelprep.assess.tiers.screen.tier import ScreenFindings, screen_tier
 from modelprep.decks.aermod.doubts import find_doubts
@@ -115,7 +116,8 @@ def assess_facility(
         ledger = build_ledger(judged, tiers, of_keys_and_flags)
         judged = withheld_by(judged, of_keys_and_flags)
 
-        # 6. What would make each failing pollutant pass.
+        # 6. What the rules ask for beside the verdict, and what would make each failing pollutant pass.
+        level_review = review_levels(judged, screen.sources, refined)
         remedies = tuple(_remedies(judged, screen, refined))
 
     room = tuple(headroom(judged, refined.refinement.highest_checked if refined else {}))
@@ -131,6 +133,7 @@ def assess_facility(
         ledger=ledger,
         remedies=remedies,
         headroom=() if risk and risk.judgements else room,  # one pollutant's room says nothing of a sum of risks
+        level_review=level_review,
         risk=risk,
         warnings=_warnings(screened, screen, refined, lacks_weather),
         notes=tuple(analysis_notes(judged, screen.sources)),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from modelprep.audit.application.rules import under_rules
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.merging import merged
 from modelprep.audit.checking.running import run_check
@@ -22,7 +23,6 @@ from modelprep.audit.submittal.agency import read_agency_weather
 from modelprep.audit.submittal.opening import open_submittal
 from modelprep.audit.submittal.runs import Run, Submittal
 from modelprep.audit.verdict.judging import SubmittalVerdict, Withheld, judge_submittal
-from modelprep.facility.loading.load import load_facility
 from modelprep.facility.model.facility import Facility
 from postproc.ambient.property import Property
 from postproc.readers.base import Progress
@@ -120,18 +120,20 @@ def audit_submittal(
     settings: Settings | str | PathLike[str] | None = None,
     progress: Progress | None = None,
     weather: str | PathLike[str] | None = None,
+    rules: str | PathLike[str] | None = None,
+    limits: str | PathLike[str] | None = None,
 ) -> Review:
     """Review a folder, a zip, a deck, a listing or a PDF.
 
     ``facility`` is the application, as a facility file or the form's workbook. ``boundary`` is the property, in place
     of the application's; ``crs`` is the model's coordinate system, which a boundary in degrees may need.
     ``weather`` is the agency's own copy of the surface file, which the submittal's is compared with.
+    ``rules`` and ``limits`` are a rule set and an agency's list, by name or path, in place of the application's.
     """
     if not isinstance(settings, Settings):
         settings = load_settings(settings) if settings else Settings()
     settings.validate(CHECKS)
-    if facility is not None and not isinstance(facility, Facility):
-        facility = load_facility(facility)
+    facility, rule_set, agency_list = under_rules(facility, rules, limits)
     agency_weather = read_agency_weather(weather) if weather else ()
     with open_submittal(path, progress) as submittal, np.errstate(all="ignore"):
         if submittal.screen3:
@@ -142,8 +144,10 @@ def audit_submittal(
             outline = {"boundary": site.boundary, "public_access": site.public_access}
             facility = replace(facility, site=facility.site.model_copy(update=outline))
         defaults = {name: threshold.default for name, threshold in THRESHOLDS.items()}
+        defaults["weather_years"] = rule_set.weather.usual_years
         context = Context(submittal, facility, site, defaults | dict(settings.thresholds))
         context.agency_weather = agency_weather
+        context.rules, context.agency_list = rule_set, agency_list
         return _review(context, settings)
 
 

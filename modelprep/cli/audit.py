@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from modelprep.cli._options import single_option
+from modelprep.cli._options import rules_options, single_option
 from modelprep.cli._terminal import json_option, print_json, print_table, progress_bar, say, warn
 
 if TYPE_CHECKING:
@@ -43,6 +43,7 @@ def _list_checks(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 @single_option("--boundary", type=_FILE, help="The property line, in place of the application's.")
 @single_option("--crs", help="The model's coordinate system, such as EPSG:26917, for a boundary in degrees.")
 @single_option("--weather", type=_FILE, help="The agency's own surface file, to compare the submittal's with.")
+@rules_options
 @single_option("--settings", type=_FILE, help="A TOML file of your own thresholds and accepted findings.")
 @single_option("-o", "--output", type=_FILE, help="A folder for review.html, review.json and comments.txt.")
 @click.option(
@@ -55,6 +56,8 @@ def command(
     boundary: Path | None,
     crs: str | None,
     weather: Path | None,
+    rules: str | None,
+    limits: str | None,
     settings: Path | None,
     output: Path | None,
     as_json: bool,
@@ -68,7 +71,15 @@ def command(
 
     with progress_bar("Reading") as report:
         review = audit_submittal(
-            path, facility=facility, boundary=boundary, crs=crs, settings=settings, weather=weather, progress=report
+            path,
+            facility=facility,
+            boundary=boundary,
+            crs=crs,
+            settings=settings,
+            weather=weather,
+            rules=rules,
+            limits=limits,
+            progress=report,
         )
     if review.context.facility:
         for problem in review.context.facility.warnings:

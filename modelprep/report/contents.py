@@ -13,6 +13,7 @@ from modelprep.report.sections import (
     blasting,
     cumulative,
     ledger,
+    level_review,
     rates,
     refined,
     risk,
@@ -29,6 +30,7 @@ def assessment_document(assessment: Assessment) -> Document:
     """Return the report of an assessment, with its sections in order. One that has nothing to say is left out."""
     parts = {
         "Results": verdict.results,
+        "Review of the levels": level_review.level_review,
         "Ways to pass": verdict.remedies,
         "Scenarios": scenarios.scenarios,
         "Significance and nearby sources": cumulative.cumulative,

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from modelprep._version import __version__
+from modelprep.audit.checking.basis import cited
 from modelprep.audit.checking.thresholds import THRESHOLDS
 from modelprep.audit.checks import CHECKS
 from modelprep.audit.findings import COMPARISON_HEADINGS, Finding, Related, Skipped
@@ -31,6 +32,7 @@ from modelprep.report.document import (
 )
 from modelprep.report.figures.maps.of_review import review_maps
 from modelprep.report.formats.page import render_page
+from postproc.rules import RuleSet
 from postproc.support.output import replacing_folder
 from postproc.support.wording import counted, some
 
@@ -53,19 +55,21 @@ def write_review(review: Review, folder: str | PathLike[str]) -> Path:
 
 def review_document(review: Review) -> Document:
     """Return the review as a document: the verdict and the list of findings, then each section that has content."""
-    facility = review.context.facility
+    facility, rules, agency_list = review.context.facility, review.context.rules, review.context.agency_list
     title = facility.site.name if facility else review.path.resolve().name
     facts = (
         ("Submittal", review.path.resolve().name),
         ("Application", facility.files[0].name if facility else "none given"),
+        ("Rules", rules.name),
+        ("List of limits", agency_list.citation if agency_list else ""),
         ("Permit", facility.site.permit if facility else ""),
     )
     sections: dict[str, Sequence[Block]] = {
-        "Findings": _findings(review.findings) or [Paragraph("There is no open finding.")],
+        "Findings": _findings(review.findings, rules) or [Paragraph("There is no open finding.")],
         "Map": review_maps(review),
         "Limits in ambient air": list(_limits(review)),
         "Comments for a letter": [Verbatim("\n\n".join(review.comments))] if review.comments else [],
-        "Accepted findings": _findings(review.accepted, prefix="A"),
+        "Accepted findings": _findings(review.accepted, rules, prefix="A"),
         "Not evaluated": list(_not_evaluated(review)),
         "Passed": list(_passed(review)),
         "Runs": [_runs(review)],
@@ -118,7 +122,7 @@ def _overview(review: Review) -> Iterator[Table]:
         yield Table("Errors and warnings, in order of weight", [Column(heading) for heading in headings], rows)
 
 
-def _findings(findings: Sequence[Finding], prefix: str = "") -> list[Block]:
+def _findings(findings: Sequence[Finding], rules: RuleSet, prefix: str = "") -> list[Block]:
     """Return a heading, the message and the facts of each finding. They are numbered from 1, after the ``prefix``."""
     blocks: list[Block] = []
     for number, finding in enumerate(findings, start=1):
@@ -127,7 +131,7 @@ def _findings(findings: Sequence[Finding], prefix: str = "") -> list[Block]:
             ("Found", finding.found),
             ("Expected", finding.expected),
             ("Runs", some(finding.runs) if len(finding.runs) > 1 else ""),
-            ("Basis", "" if finding.severity == "note" else CHECKS[finding.check].basis),
+            ("Basis", "" if finding.severity == "note" else cited(CHECKS[finding.check].basis, rules)),
             ("Accepted because", finding.accepted),
         )
         blocks += [

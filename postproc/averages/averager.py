@@ -36,11 +36,14 @@ class Average:
     - ``highest_of_yearly_highs``: the worst year's Nth-highest; for ``annual``, the worst year's mean.
     - ``mean_of_yearly_highs``: each whole year's Nth-highest, averaged.
     - ``mean_of_daily_max_highs``: each whole year's Nth-highest daily maximum hour, averaged.
+
+    With ``above``, in µg/m³, it is instead a count: the most means of the period above that level in any one year.
     """
 
     period: str
     rank: int = 1
     form: Form = "high"
+    above: float | None = None
 
     def __post_init__(self) -> None:
         if self.period not in PERIODS:
@@ -49,6 +52,8 @@ class Average:
         most = MAX_RANK if ranked else 1
         if not 1 <= self.rank <= most:
             raise InputError(f"{self.period} values have no rank {self.rank}", cure=f"Use a rank from 1 to {most}.")
+        if self.above is not None and (self.period not in BLOCK_HOURS or (self.rank, self.form) != (1, "high")):
+            raise InputError("only values of 1 to 24 hours are counted, with no rank or form", cure="Leave them out.")
         yearly = self.period in BLOCK_HOURS or self.period == "annual"
         if (self.form != "high" and not yearly) or (self.form == "mean_of_daily_max_highs" and self.period != "1-hr"):
             raise InputError(f"{self.period} values have no {self.form}", cure="Choose another period or form.")
@@ -90,8 +95,11 @@ class Averager:
         self._background = None if background is None else np.asarray(background, dtype=float) * hours.valid
         # A series is what gets ranked: the means of a block period such as "24-hr", or each day's highest hour.
         self._ranks: dict[str, int] = {}  # how many highs to keep, by series
+        self._above: dict[Average, NDArray[np.int64]] = {}  # years × receptors, for each count
         for average in averages:
-            if average.period in BLOCK_HOURS:
+            if average.above is not None:
+                self._above[average] = np.zeros((int(hours.year_index[-1]) + 1, receptors), dtype=np.int64)
+            elif average.period in BLOCK_HOURS:
                 self._ranks[_series(average)] = max(self._ranks.get(_series(average), 0), average.rank)
         self._highs: dict[tuple[str, int], Highs] = {}  # by series and year of the run
         self._days = Days(hours)
@@ -131,6 +139,8 @@ class Averager:
         taken, and the worst or the mean of those is returned.
         """
         self._require_all_hours()
+        if average.above is not None:
+            return Averaged(self._above[average].max(axis=0).astype(float), None, len(self._above[average]))
         if average.period in ("annual", "period"):
             return self._long_term_mean(average)
         if average.period not in BLOCK_HOURS:
@@ -199,10 +209,13 @@ class Averager:
             self._month_sums[month] += daily_sums[rows].sum(axis=0)
         for year, rows in _runs(self._days.year[first:stop]):
             days_of_run = slice(first + rows.start, first + rows.stop)
-            for series in self._ranks.keys() | self._thresholds.keys():
+            for series in self._ranks.keys() | self._thresholds.keys() | {count.period for count in self._above}:
                 means, dates = self._block_means(series, hourly[rows], daily_sums[rows], days_of_run)
                 if series in self._thresholds:
                     self._counts[series] += (means >= self._thresholds[series]).sum(axis=0)
+                for count, by_year in self._above.items():
+                    if count.period == series:
+                        by_year[year] += (means > count.above).sum(axis=0)
                 if series in self._ranks:
                     if (series, year) not in self._highs:
                         self._highs[series, year] = Highs(self._ranks[series], self._receptors)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from postproc.limits import guideline
-from postproc.limits.factors import GEORGIA_FACTORS
+from postproc.limits.factors import FEDERAL_FACTORS
 from postproc.limits.toxicity import AacPeriod, Limit, Toxicity
 from postproc.support.errors import InputError
 from postproc.support.wording import figure
@@ -93,7 +93,7 @@ def _ensures(limit: Limit, wanted: Limit) -> bool:
     0.4 ÷ 0.08: an annual limit of 2 µg/m³ ensures a 24-hour one of 10.
     """
     if (limit.period, wanted.period) == ("annual", "24-hr"):
-        return limit.limit_ug_m3 * GEORGIA_FACTORS["24-hr"] / GEORGIA_FACTORS["annual"] <= wanted.limit_ug_m3
+        return limit.limit_ug_m3 * FEDERAL_FACTORS["24-hr"] / FEDERAL_FACTORS["annual"] <= wanted.limit_ug_m3
     return limit.period in (wanted.period, "15-min") and limit.limit_ug_m3 <= wanted.limit_ug_m3
 
 

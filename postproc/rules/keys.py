@@ -51,7 +51,7 @@ def text(value: Any) -> str:
     return " ".join("".join(sign if sign.isprintable() else " " for sign in value).split())
 
 
-def name(value: Any) -> str:
+def label(value: Any) -> str:
     """Text that may not be empty."""
     if not text(value):
         raise RuleError("it is empty", "Fill it in.")

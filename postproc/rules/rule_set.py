@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from postproc.rules.keys import flag, key, list_of, name, number, one_of, section, table_of, text
+from postproc.rules.keys import flag, key, label, list_of, number, one_of, section, table_of, text
 
 PERIODS = ("15-min", "1-hr", "3-hr", "8-hr", "24-hr", "month", "annual")
 """The averaging periods that a limit can be judged over, shortest first."""
@@ -38,9 +38,9 @@ class LimitRules:
     """The period of a list's column that is headed only "short-term"."""
     cancer_risk: float = key(number(1e-8, 1e-3), default=1e-6)
     """A list's unit risk gives the annual limit of this risk ÷ the unit risk."""
-    not_limits: tuple[str, ...] = key(list_of(name), default=())
+    not_limits: tuple[str, ...] = key(list_of(label), default=())
     """Words that mark a list's column as no limit for a permit."""
-    property_line: tuple[str, ...] = key(list_of(name), default=())
+    property_line: tuple[str, ...] = key(list_of(label), default=())
     """The substances that have a standard for the site alone, whose figures the user enters."""
 
 
@@ -96,7 +96,7 @@ class RiskRules:
     cancer_threshold: float | None = key(number(1e-9, 0.01), default=None)
     hazard_threshold: float | None = key(number(0.001, 100), default=None)
     acute_threshold: float | None = key(number(0.001, 100), default=None)
-    accept_no_value: tuple[str, ...] = key(list_of(name), default=())
+    accept_no_value: tuple[str, ...] = key(list_of(label), default=())
     """The pollutants whose lack of a value is not to keep a threshold from being met."""
 
 
@@ -137,11 +137,11 @@ class Documents:
 class Words:
     """``[words]``: the report's names and sentences."""
 
-    guideline: str = key(name, default="the rule set")
+    guideline: str = key(label, default="the rule set")
     """What the agency's guidance is called within a sentence."""
-    limit: str = key(name, default="limit")
+    limit: str = key(label, default="limit")
     """The short name of an air toxic's limit, such as AAC."""
-    derivation: str = key(name, default="the built-in method")
+    derivation: str = key(label, default="the built-in method")
     """What derived limits are said to be derived by."""
     derived_limits: str = key(text, default="Confirm each limit with the agency.")
     no_limit: str = key(text, default="")
@@ -149,7 +149,7 @@ class Words:
     over_limit: str = key(text, default="")
     """What follows if an air toxic is over its limit."""
     downwash_off: str = key(text, default="")
-    blasting_limits: str = key(name, default="the cited permit's")
+    blasting_limits: str = key(label, default="the cited permit's")
     """Whose process weight limit and permit levels abrasive blasting is set against."""
 
 
@@ -157,11 +157,11 @@ class Words:
 class RuleSet:
     """A checked rule file."""
 
-    name: str = key(name)
+    name: str = key(label)
     factors: Mapping[str, float] = key(table_of(one_of(*FACTOR_PERIODS), number(0.001, 10)))
     """From the screen's highest hour to each period. AERMOD's hour takes only those for under an hour."""
     significance: Mapping[str, Mapping[str, float]] = key(
-        table_of(name, table_of(_period, number(1e-6, 1e6))), default_factory=dict
+        table_of(label, table_of(_period, number(1e-6, 1e6))), default_factory=dict
     )
     """The agency's significant impact levels in µg/m³, by criteria pollutant and period, in place of EPA's."""
     limits: LimitRules = section(LimitRules)

@@ -96,6 +96,7 @@ _KEYS_BY_USE = (
     ("risk", "accept_no_value", "These pollutants' lack of a value does not keep a threshold from being met."),
     ("meteorology", "surface profile station_elevation", "The weather that AERMOD runs on."),
     ("receptors", "points fence_spacing grids refine", "Sets where AERMOD computes."),
+    ("receptors", "industrial", "Left out of the highest value on non-industrial land, which decides no verdict."),
     ("receptors", "sensitive", "Each is a receptor, at its own height."),
     ("aermod", "urban_population no2 downwash flat", "An option of AERMOD's decks."),
     ("aermod", "ozone in_stack_ratio", "Goes into OLM, PVMRM and GRSM. No other method for NO2 needs it."),
@@ -111,6 +112,7 @@ USES = {f"{table}.{key}": use for table, keys, use in _KEYS_BY_USE for key in ke
 """A sentence for each key, by its table and name, like ``source.height``."""
 
 _AERMOD_ALONE = (
+    ("receptors.industrial", "The screen decides, and takes all land as non-industrial."),
     (
         "meteorology.surface meteorology.profile meteorology.station_elevation aermod.partial_year",
         "The screen decides, with its whole range of weather. AERMOD can give more: name it to have it decide.",

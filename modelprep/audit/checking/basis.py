@@ -1,12 +1,18 @@
 """What the checks rest on."""
 
-GEORGIA = "Georgia's Guideline for Ambient Impact Assessment of Toxic Air Pollutant Emissions (1998)"
-SOUTH_CAROLINA = "South Carolina's emission point information form (2023)"
-TEXAS_PSEUDO_POINTS = "Texas's memo Modeling Fugitive Emissions as Pseudo-Point Sources (1997)"
-TEXAS_SHROUDS = "Texas's memo on adjustment factors for shrouds (2006)"
+from postproc.rules import RuleSet
+
+# Each of these is a key of the rule file's [documents], which `cited` looks up.
+AMBIENT_AIR, SCREENING, REFINED = "ambient_air", "screening", "refined"
+OUTLETS, FUGITIVES, SHROUDS = "outlets", "fugitives", "shrouds"
 AERMOD = "AERMOD's own rules and warning levels"
 SCREEN3 = "SCREEN3's own method"
 APPLICATION = "The permit application"
 STANDARDS = "The form of each limit"
 CONSISTENCY = "The files of one run must agree"
 PRACTICE = "Common practice, not a rule"
+
+
+def cited(basis: str, rules: RuleSet) -> str:
+    """A check's basis in words: the document that the rules name for its subject, or common practice if none."""
+    return getattr(rules.documents, basis, basis) or PRACTICE

@@ -25,6 +25,7 @@ from postproc.ambient.property import Property
 from postproc.readers.aermet import WeatherFile
 from postproc.readers.listing import Listing
 from postproc.readers.maxima import Maximum, ReceptorValues, find_maxima
+from postproc.rules import AgencyList, RuleSet, default_rules
 from postproc.verdict.places import SensitivePlace, is_same_height
 
 ROUNDED_AWAY = 0.001
@@ -49,6 +50,9 @@ class Context:
     """For each run, the ids of the earlier checks that cast doubt on its results. The review keeps it up to date."""
     agency_weather: tuple[WeatherFile, ...] = ()
     """The agency's own surface and profile files, if the reviewer gave them."""
+    rules: RuleSet = field(default_factory=default_rules)
+    agency_list: AgencyList | None = None
+    """These two are the reviewer's, or else the application's."""
     _memo: dict[Hashable, Any] = field(default_factory=dict)
 
     @cached_property

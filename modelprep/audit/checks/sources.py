@@ -51,9 +51,7 @@ def _above_levels(context: Context, release: Release, levels: dict[str, str]) ->
             )
 
 
-@check(
-    "sources.flare", "warning", "run", basis=basis.SOUTH_CAROLINA, request=_CONFIRM, thresholds=("flare_heat_cal_s",)
-)
+@check("sources.flare", "warning", "run", basis=basis.OUTLETS, request=_CONFIRM, thresholds=("flare_heat_cal_s",))
 def flare(context: Context, run: Run) -> Iterator[Finding]:
     """A flare has a plausible heat release, or 1,273 K, 20 m/s and a height that includes its flame."""
     flares = [
@@ -138,7 +136,7 @@ def cold(context: Context, run: Run) -> Iterator[Finding]:
     "sources.pseudo_point",
     "warning",
     "run",
-    basis=basis.TEXAS_PSEUDO_POINTS,
+    basis=basis.FUGITIVES,
     request="Use a diameter of 0.001 m, or confirm that this is a real outlet.",
 )
 def pseudo_point(context: Context, run: Run) -> Iterator[Finding]:

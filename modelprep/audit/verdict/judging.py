@@ -104,7 +104,7 @@ def judge_submittal(context: Context, faults: Faults) -> SubmittalVerdict:
 
 def periods_of(total: GroupSum) -> str:
     """The averaging periods whose shares an additive group's sum adds, in words."""
-    return "15-min" if total.term == "15-min" else "24-hr or annual"
+    return "24-hr or annual" if total.term == "long-term" else total.term
 
 
 def _verdict(context: Context, faults: Faults) -> SubmittalVerdict:
@@ -255,7 +255,9 @@ def _poorest_weather(context: Context, faults: Faults, runs: Sequence[Run]) -> W
             calm, missing = weather.calm_hours or 0, weather.missing_hours or 0
             if "weather.missing" not in faults[run]:
                 calm, missing = calm + missing, 0
-            weathers.append(WeatherHours(weather.hours, calm, missing, part_year_intended))
+            on_site = bool(run.surface and run.surface.onsite_station.strip("0 "))
+            required = context.rules.weather.required(on_site=on_site)
+            weathers.append(WeatherHours(weather.hours, calm, missing, part_year_intended, required_years=required))
     return max(weathers, key=lambda hours: (len(list(hours.shortfalls())), -hours.total), default=None)
 
 

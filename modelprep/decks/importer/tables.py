@@ -22,6 +22,7 @@ from postproc import limits
 from postproc.readers.deck import Deck, find_file, read_deck
 from postproc.readers.deck.keywords import BUILDING
 from postproc.readers.deck.records import Card
+from postproc.rules.loading import index
 from postproc.support.errors import InputError, Problem
 from postproc.support.wording import some
 
@@ -53,10 +54,11 @@ def convert_deck(path: Path, folder: Path, crs: str | None, origin: XY | None) -
     _check_whole(deck)
     _check_placed(deck, crs, origin)
     urban = any(source.urban for source in deck.sources.values()) or "URBAN" in deck.options.model_options
-    site = {"name": deck.options.title or path.stem, "rules": "georgia", "crs": crs}
+    rules = index()["default"]
+    site = {"name": deck.options.title or path.stem, "rules": rules, "crs": crs}
     imported = ImportedDeck({"facility": [site | {"land_use": "urban" if urban else "rural"}]})
     imported.notes += [
-        'A deck does not name its state: rules is set to "georgia". Change it for South Carolina.',
+        f'A deck does not name its state: rules is set to "{rules}". Change it for another agency.',
         "A deck holds no boundary and no operating limits, and its rates may be averaged or adjusted already.",
     ]
     _add_sources(imported, deck, origin or (0.0, 0.0), folder)

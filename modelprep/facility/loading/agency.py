@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from modelprep.facility.entries import Entry
+from modelprep.facility.entries import Document, Entry
 from modelprep.facility.limit_lists import open_list
 from modelprep.facility.model.settings import LimitSettings
 from modelprep.facility.reading import Reading
 from postproc.rules import AgencyList, load_rules
 from postproc.support.errors import InputError
+
+
+def with_rules(document: Document, rules: str | None) -> Document:
+    """The document with these ``rules`` in place of those that it names; as it is for None."""
+    if rules is not None:
+        document["facility"] = [replace(site, values={**site.values, "rules": rules}) for site in document["facility"]]
+    return document
 
 
 def set_rules(site: Entry, reading: Reading) -> None:

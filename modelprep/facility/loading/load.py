@@ -16,7 +16,7 @@ from modelprep.facility.entries import Document, Entry, check_counts, empty_docu
 from modelprep.facility.facts import as_fact, with_exact_names
 from modelprep.facility.gis.projection import Projection, parse_crs
 from modelprep.facility.loading import checks, neighbours
-from modelprep.facility.loading.agency import read_agency_list, set_rules
+from modelprep.facility.loading.agency import read_agency_list, set_rules, with_rules
 from modelprep.facility.loading.document import read_document
 from modelprep.facility.loading.register import Mention, Register
 from modelprep.facility.loading.scenarios import ScenarioReader
@@ -54,6 +54,11 @@ def load_facility(path: str | PathLike[str]) -> Facility:
 
     A workbook or CSV file of the emission point form is taken too. Its ``warnings`` then say what it cannot give.
     """
+    return load_under(path, None)
+
+
+def load_under(path: str | PathLike[str], rules: str | None) -> Facility:
+    """A facility as `load_facility` gives it, with a reviewer's ``rules``, a name or whole path, for its own."""
     path = Path(path)
     reading = Reading(path.parent, Projection(None), files=[path])
     if path.suffix.casefold() in _SHEET_SUFFIXES:
@@ -61,8 +66,8 @@ def load_facility(path: str | PathLike[str]) -> Facility:
 
         document = empty_document()
         document["facility"] = [read_alone(document, path, reading)]
-        return _build(document, reading, form_alone=True)
-    return _build(read_document(path, reading.problems), reading, form_alone=False)
+        return _build(with_rules(document, rules), reading, form_alone=True)
+    return _build(with_rules(read_document(path, reading.problems), rules), reading, form_alone=False)
 
 
 class Ground(NamedTuple):

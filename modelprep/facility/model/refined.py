@@ -17,6 +17,7 @@ from modelprep.facility.model.fields import (
     Fraction,
     Name,
     OneOrMore,
+    Outlines,
     Point,
     Record,
     number,
@@ -63,6 +64,8 @@ class ReceptorSettings(Record):
     grids: Annotated[tuple[Grid, ...], Field(min_length=1, max_length=10)] | None = None
     sensitive: Annotated[tuple[Sensitive, ...], Field(max_length=5000)] = ()
     refine: Flag = True
+    industrial: Outlines = ()
+    """The land around the property that is industrial. All other land is not."""
 
     def faults(self) -> list[Fault]:
         """Grids that do not nest are a fault, and so is a layout beside the user's own points."""

@@ -39,6 +39,7 @@ def results_json(assessment: Assessment) -> dict[str, object]:
         "limits": _limits(assessment),
         "limit_list": facility.agency_list and facility.agency_list.to_json(),
         **ambient_json(facility),
+        "review": assessment.level_review.to_json(),
         "significance": [c.as_row() | {"radius_m": assessment.radius(c)} for c in assessment.significance],
         "scenarios": [_comparison(c) for c in assessment.scenario_comparisons if c.requirement.kind != "increment"],
         "scenario_increments": [

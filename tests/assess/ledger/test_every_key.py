@@ -300,6 +300,7 @@ CHANGES = {
     "receptors.grids": [{"spacing": "400 m", "extent": "400 m"}],
     "receptors.grids.spacing": "250 m",
     "receptors.grids.extent": "1500 m",
+    "receptors.industrial": [box(200, -200, 600, 200)],
     "receptors.sensitive": [SCHOOL],
     "receptors.sensitive.name": ("Clinic", {"receptors.sensitive": [SCHOOL]}),
     "receptors.sensitive.location": (at(-310, 7), {"receptors.sensitive": [SCHOOL]}),

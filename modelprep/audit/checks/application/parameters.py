@@ -68,7 +68,7 @@ def _expected_release(context: Context, run: Run, modeled: ModeledSource) -> Rel
     "application.outlet",
     "error",
     "run",
-    basis=basis.SOUTH_CAROLINA,
+    basis=basis.OUTLETS,
     request="Model it as POINTCAP or POINTHOR, or at 0.001 m/s, or correct the application.",
 )
 def outlet(context: Context, run: Run) -> Iterator[Finding]:

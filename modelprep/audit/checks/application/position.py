@@ -27,7 +27,7 @@ from postproc.support.wording import figure
     "application.position",
     "error",
     "aermod",
-    basis=f"{basis.GEORGIA}, II.1.B",
+    basis=basis.REFINED,
     request="Correct the coordinates in the model or the application, and state their datum.",
     thresholds=("position_m",),
 )

@@ -74,7 +74,7 @@ def _wrong_shroud_factor(context: Context, run: Run, modeled: ModeledSource) -> 
     "application.shroud",
     "error",
     "run",
-    basis=basis.TEXAS_SHROUDS,
+    basis=basis.SHROUDS,
     request="Use the factor that the shroud has earned, or show that it meets the memo's conditions.",
     thresholds=("value_percent",),
 )

@@ -29,7 +29,7 @@ _NO_GROUND = "the application and the run do not both give the ground's height"
     "application.land_use",
     "error",
     "run",
-    basis=f"{basis.GEORGIA}, II.1.A",
+    basis=basis.SCREENING,
     request="Run with the application's land use, or submit the analysis that supports the other.",
 )
 def land_use(context: Context, run: Run) -> Iterator[Finding]:

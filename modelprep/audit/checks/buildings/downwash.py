@@ -116,7 +116,7 @@ def _is_worst_without_a_wake(context: Context, run: ScreenRun) -> bool:
     "buildings.downwash",
     "error",
     "run",
-    basis=basis.SOUTH_CAROLINA,
+    basis=basis.OUTLETS,
     request="Model the building's downwash, or show that the agency does not ask for it.",
 )
 def downwash(context: Context, run: Run) -> Iterator[Finding]:

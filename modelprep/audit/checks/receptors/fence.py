@@ -151,7 +151,7 @@ def fence(context: Context, run: AermodRun) -> Iterator[Finding]:
     "receptors.ambient",
     "error",
     "aermod",
-    basis=f"{basis.GEORGIA}, II.1.C",
+    basis=basis.AMBIENT_AIR,
     request="Add receptors wherever the public can go, and run again.",
     thresholds=("ambient_gap_m", "fence_gap_m", "fence_offset_m"),
 )

@@ -41,7 +41,7 @@ def _described(maximum: Maximum) -> str:
     "receptors.on_property",
     "warning",
     "aermod",
-    basis=f"{basis.GEORGIA}, II.1.C",
+    basis=basis.AMBIENT_AIR,
     request="Report the maximum in ambient air, and submit the plot file that shows it.",
 )
 def on_property(context: Context, run: AermodRun) -> Iterator[Finding]:

@@ -242,7 +242,7 @@ def _base_findings(run: AermodRun, odd_bases: list[_OddBase], step_m: float, *, 
     "receptors.flagpoles",
     "warning",
     "run",
-    basis=f"{basis.GEORGIA}, II.1.A",
+    basis=basis.SCREENING,
     request="Put the receptors on the ground, or justify their height.",
 )
 def flagpoles(context: Context, run: Run) -> Iterator[Finding]:

@@ -14,8 +14,9 @@ from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.audit.verdict.impacts import ImpactRange
 from modelprep.audit.verdict.judging import JudgedLimit, SubmittalVerdict, periods_of
+from postproc.rules import substance_limits
 from postproc.support.wording import figure, some
-from postproc.verdict.criteria import federal_criteria
+from postproc.verdict.criteria import federal_criteria, toxic_criteria
 from postproc.verdict.judging import GroupSum, Judgement, Modeled
 
 _KINDS = {"aac": "limit", "naaqs": "federal standard", "increment": "PSD increment"}
@@ -32,7 +33,7 @@ def limits(context: Context, verdict: SubmittalVerdict) -> Iterator[Finding]:
     """Each ambient maximum, at the application's rates, is below its limit. A pollutant with no run fails too."""
     if context.facility is None:
         for run in context.submittal.aermod:
-            yield from _over_federal_standards(context, run)
+            yield from _over_as_run(context, run)
         raise NotEvaluated("no application was given (--facility)")
     if verdict.obstacle:
         raise NotEvaluated(verdict.obstacle)
@@ -150,12 +151,20 @@ def _additive(total: GroupSum) -> Finding:
     )
 
 
-def _over_federal_standards(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """A warning for each federal standard that a run exceeds. Without an application, its rates may be nominal."""
-    if (pollutant := criteria_of(run)) is None:
+def _over_as_run(context: Context, run: AermodRun) -> Iterator[Finding]:
+    """A warning for each federal standard, and each limit on the reviewer's list, that a run exceeds.
+
+    Without an application, the pollutant is the one that the deck names, and its rates may be nominal.
+    """
+    symbol = criteria_of(run)
+    pollutant = symbol or run.deck.options.pollutant or ""
+    standards = [limit for limit in federal_criteria(symbol, symbol, {}) if limit.kind == "naaqs"] if symbol else []
+    if context.agency_list and context.agency_list.rows_for(pollutant):
+        listed = substance_limits(pollutant, rules=context.rules, agency_list=context.agency_list)
+        standards += toxic_criteria(pollutant, listed, {}, context.rules)
+    if not standards:
         return
-    evidence = main_evidence(context, run)
-    standards = [criterion for criterion in federal_criteria(pollutant, pollutant, {}) if criterion.kind == "naaqs"]
+    evidence = replace(main_evidence(context, run), rules=context.rules)
     for standard in standards:
         modeled = evidence.find(standard.period, standard.statistic(evidence.years))
         if Judgement(standard, Modeled(modeled.low, modeled.high)).outcome != "fail":
@@ -165,7 +174,7 @@ def _over_federal_standards(context: Context, run: AermodRun) -> Iterator[Findin
         yield at_maximum(
             run,
             modeled.maxima[0],
-            f"{pollutant} exceeds the {standard.period} federal standard of {limit}: {modeled.working}{ending}",
+            f"{pollutant} exceeds the {standard.period} {_KINDS[standard.kind]} of {limit}: {modeled.working}{ending}",
             severity="warning",
             effect="none",
             found=f"{figure(modeled.low)} µg/m³",

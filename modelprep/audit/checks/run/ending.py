@@ -186,7 +186,7 @@ def _since_1980(version: float) -> float:
     "run.options",
     "error",
     "aermod",
-    basis=f"{basis.GEORGIA}, II.1.B",
+    basis=basis.REFINED,
     request="Run with the regulatory default (DFAULT), or submit the agency's approval of these options.",
 )
 def options(context: Context, run: AermodRun) -> Iterator[Finding]:

@@ -57,7 +57,7 @@ def _expected_start(context: Context, run: ScreenRun) -> float:
     "screen3.fence",
     "error",
     "screen3",
-    basis=f"{basis.GEORGIA}, II.1.A",
+    basis=basis.SCREENING,
     request="Start the automated distances at the nearest fence line, in metres.",
     thresholds=("fence_distance_percent",),
 )

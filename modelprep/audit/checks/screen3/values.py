@@ -211,9 +211,7 @@ def meteorology(context: Context, run: ScreenRun) -> Iterator[Finding]:
         yield _departure(context, run, f"{what}.", "meteorology")
 
 
-@check(
-    "screen3.options", "error", "screen3", basis=f"{basis.GEORGIA}, II.1.A", request="Run with the regulatory options."
-)
+@check("screen3.options", "error", "screen3", basis=basis.SCREENING, request="Run with the regulatory options.")
 def options(context: Context, run: ScreenRun) -> Iterator[Finding]:
     """The mixing height, anemometer height, cavity method and air temperature are the regulatory ones."""
     case = case_of(run)

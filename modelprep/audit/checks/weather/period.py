@@ -84,7 +84,7 @@ def _is_whole_years(hours: int) -> bool:
     return years > 0 and odd_hours == 0 and leap_days <= years // 4 + 1
 
 
-@check("weather.days", "error", "aermod", basis=f"{basis.GEORGIA}, II.1.B", request="Run every day of the weather.")
+@check("weather.days", "error", "aermod", basis=basis.REFINED, request="Run every day of the weather.")
 def days(context: Context, run: AermodRun) -> Iterator[Finding]:
     """No day is left out: by DAYRANGE, by a STARTEND that cuts a year short, or by a gap in the surface file."""
     surface = run.surface
@@ -177,8 +177,8 @@ def _days_left_out(ranges: tuple[str, ...]) -> set[int]:
     "weather.years",
     "error",
     "aermod",
-    basis=f"{basis.GEORGIA}, II.1.B",
-    request="Model five years of weather, or one year measured on site, or show that the agency accepted less.",
+    basis=basis.REFINED,
+    request="Model the years of weather that the rules ask for, or show that the agency accepted less.",
     thresholds=("weather_years",),
 )
 def years(context: Context, run: AermodRun) -> Iterator[Finding]:
@@ -202,9 +202,11 @@ def years(context: Context, run: AermodRun) -> Iterator[Finding]:
     on_site_station = run.surface.onsite_station.strip("0") if run.surface else run.deck.weather.on_site
     origin = "was not measured on site"
     if is_prognostic(run):  # AERMET takes it as if from a tower, so its header names one
-        on_site_station, needed_years = None, min(needed_years, _PROGNOSTIC_YEARS)
+        needed_years = min(needed_years, _PROGNOSTIC_YEARS)
         origin = "comes from a prognostic model"
-    if covered < needed_years and not on_site_station:
+    elif on_site_station:
+        needed_years, origin = min(needed_years, context.rules.weather.on_site_years), "was measured on site"
+    if covered < needed_years:
         found, expected = counted(covered, "year"), f"{figure(needed_years)} years"
         message = f"The modeling covers {found} of weather that {origin}, where {expected} are asked for."
         yield finding_at(
