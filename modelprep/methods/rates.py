@@ -126,6 +126,13 @@ def schedule(source: Source) -> Schedule:
     return Schedule(day, week, year, tuple(working), load, season, season_load, part_day_exponent=exponent)
 
 
+def mean_monthly_factor(monthly_factors: Sequence[float] | None) -> float:
+    """The mean of 12 monthly factors over the days of a year; 1 if there are none."""
+    if not monthly_factors:
+        return 1.0
+    return sum(factor * days for factor, days in zip(monthly_factors, DAYS_IN_MONTH, strict=True)) / 365
+
+
 def _season(monthly_factors: Sequence[float] | None) -> tuple[float, float]:
     """The share of a year's hours that monthly factors leave, and their mean over that share, which is 1 or more.
 
@@ -134,9 +141,8 @@ def _season(monthly_factors: Sequence[float] | None) -> tuple[float, float]:
     """
     if not monthly_factors:
         return 1.0, 1.0
-    months = list(zip(monthly_factors, DAYS_IN_MONTH, strict=True))
-    mean = min(sum(factor * days for factor, days in months) / 365, 1.0)
-    share = min(mean, sum(days for factor, days in months if factor) / 365)
+    mean = min(mean_monthly_factor(monthly_factors), 1.0)
+    share = min(mean, mean_monthly_factor([factor > 0 for factor in monthly_factors]))
     return share, mean / share
 
 

@@ -19,7 +19,7 @@ from modelprep.methods.cumulative import retired_facts, with_their_sources
 from modelprep.methods.permitted import permitted_ratio
 from modelprep.methods.pollutant_limits import limits_of, unmatched_entries
 from modelprep.methods.scenarios import combinations_of, taking_turns, without
-from modelprep.methods.secondary import secondary_facts, secondary_parts
+from modelprep.methods.secondary import secondary_facts, secondary_parts, unemitted_precursors
 from modelprep.methods.source_rates import (
     SourceOperation,
     SourceRate,
@@ -126,6 +126,8 @@ def find_requirements(facility: Facility) -> Requirements:
     A limit that cannot be derived is an `InputError`.
     """
     of_neighbours = _of_neighbours(facility)
+    if lacking := tuple(unemitted_precursors(facility)):  # found here, since one scenario may rightly emit none
+        facility = replace(facility, facts=(*facility.facts, *lacking))
     items: list[Requirement] = []
     facts = [*of_neighbours.facts, *retired_facts(facility, of_neighbours.items)]
     derivations: dict[str, Derivation] = {}

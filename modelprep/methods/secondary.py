@@ -9,7 +9,7 @@ from typing import NamedTuple
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant, Precursor
-from modelprep.methods.rates import period_rate, schedule
+from modelprep.methods.rates import mean_monthly_factor, period_rate, schedule
 from postproc.limits import criteria_pollutant
 from postproc.verdict.ledger import Fact, not_honoured
 
@@ -49,9 +49,10 @@ def yearly_mean_g_s(facility: Facility, of_one_pollutant: list[Emission]) -> flo
             assert emissions[0].rate is not None
             years = hourly.rates.dates // 1_000_000
             shares = hourly.shares(hourly.rates.dates)
-            total += emissions[0].rate.g_s * max(shares[years == year].mean() for year in set(years.tolist()))
-        elif rate := period_rate(emissions, "annual", schedule(source), "none"):
-            total += rate.g_s * source.highest_monthly_factor
+            total += emissions[0].rate.g_s * max(float(shares[years == year].mean()) for year in set(years.tolist()))
+        elif rate := period_rate(emissions, "annual", hours := schedule(source), "none"):
+            # The rate has the credit of the idle months, and lacks only what factors above 1 add.
+            total += rate.g_s * max(1.0, mean_monthly_factor(source.monthly_factors) / hours.season)
     return total
 
 
@@ -77,12 +78,14 @@ def secondary_facts(facility: Facility) -> Iterator[Fact]:
             if name not in parts and emitted_g_s(facility, name):
                 reason = f"The facility emits {name}, and the secondary {pollutant.name} has no figures for it."
                 yield not_honoured(_KEY, reason, "Add its hypothetical source.", pollutants=[pollutant.name])
-            elif name in parts and parts[name].precursor.project_rate is None and not _lists(facility, name):
+
+
+def unemitted_precursors(facility: Facility) -> Iterator[Fact]:
+    """A fact that withholds the verdict for each precursor with no ``project_rate`` and no emission at all."""
+    for pollutant in facility.pollutants:
+        for name in (stated.name for stated in pollutant.data.secondary if stated.project_rate is None):
+            own = (*facility.emissions, *(emission for each in facility.scenarios for emission in each.emissions))
+            if all(criteria_pollutant(emission.pollutant, emission.cas) != PRECURSORS[name] for emission in own):
                 reason = f"Secondary {pollutant.name} is stated for {name}, and no source emits {name}."
                 cure = "Add those emissions, or give project_rate."
                 yield not_honoured(_KEY, reason, cure, pollutants=[pollutant.name])
-
-
-def _lists(facility: Facility, precursor: str) -> bool:
-    """Whether any emission is of a precursor, at whatever rate."""
-    return any(criteria_pollutant(e.pollutant, e.cas) == PRECURSORS[precursor] for e in facility.emissions)

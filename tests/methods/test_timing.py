@@ -1,5 +1,7 @@
 """Timed emissions, varying backgrounds, Tier 3 NO2 and secondary PM2.5, without AERMOD. Values are by arithmetic."""
 
+import json
+
 import pytest
 
 from modelprep.assess.judging import compare
@@ -11,6 +13,7 @@ from modelprep.facility.loading.load import load_facility
 from modelprep.facility.model.units import TPY
 from modelprep.methods.requirements import find_requirements
 from modelprep.report.contents import assessment_document
+from modelprep.report.formats.results_json import results_json
 from modelprep.report.starter import import_deck
 from postproc.support.errors import InputError
 from tests.support.refined import THREE_DAYS
@@ -166,6 +169,35 @@ def test_secondary_pm25_is_added_before_every_limit_and_its_working_is_shown(pla
 )
 def test_secondary_pm25_that_would_be_left_out_withholds(plant, keys, gap):
     assert any(gap in sentence for sentence in pm25(plant, [NOX], **keys).gaps)
+
+
+def test_a_precursor_s_tons_follow_its_factors_and_its_hourly_file(plant):
+    (plant.path.parent / "e.csv").write_text("Date,Hour,Rate (g/s)\n2021-03-01,0,1\n2021-03-01,1,3\n", encoding="utf-8")
+    sources = [plant.stack(monthly_factors=[2] + [0] * 11), plant.stack(id="S2")]
+    emissions = [plant.emission(pollutant=name) for name in ("PM2.5", "NOx")]
+    emissions.append(plant.emission(source="S2", pollutant="NOx", rate=None, hourly_file="e.csv"))
+    facility = plant.load(sources, emissions, pollutant=[{"name": "PM2.5", "secondary": [NOX]}])
+    results = json.loads(json.dumps(results_json(assess_facility(facility))))
+    assert results["secondary_pm25"][0]["project_tpy"] == pytest.approx((2 * 31 / 365 + 2) / TPY)
+
+
+def test_a_scenario_takes_its_own_precursors_even_if_it_has_none(plant):
+    emissions = [plant.emission(pollutant="PM2.5"), plant.emission(source="S2", pollutant="NOx", rate="100 tpy")]
+    facility = plant.load(
+        [plant.stack(), plant.stack(id="S2")],
+        emissions,
+        pollutant=[{"name": "PM2.5", "secondary": [NOX]}],
+        scenario=[{"name": "Cold", "off": ["S2"]}],
+    )
+    daily = [r for r in find_requirements(facility).items if (r.period, r.kind) == ("24-hr", "sil")]
+    assert [(r.secondary, r.gaps) for r in daily] == [(pytest.approx(0.4), ()), (0, ())]
+
+
+def test_a_nearby_source_needs_its_in_stack_ratio_too(plant):
+    sources = [plant.stack(in_stack_ratio=0.1), plant.stack(id="N", status="nearby", location=plant.at(900))]
+    emissions = [plant.emission(source=name, pollutant="NO2") for name in ("S1", "N")]
+    facility = plant.load(sources, emissions, receptors=FEW, aermod={"no2": "olm", "ozone": "40 ppb"})
+    assert "in-stack ratio for N," in find_doubts(prepare(facility)).not_honoured(["N"])[0]
 
 
 def test_a_deck_s_background_factors_and_chemistry_are_imported(plant, tmp_path):

@@ -144,7 +144,7 @@ def varying_facts(setup: Setup) -> Iterator[Fact]:
                 f"the first {date_text(lacking[0])}. They are modeled at its highest rate."
             )
             cure = "Give every hour of the weather a rate, with 0 where the source is off."
-            yield not_honoured(HOURLY_FILE, reason, cure, sources=[emission.source])
+            yield not_honoured(HOURLY_FILE, reason, cure, sources=_with_variants(setup, {emission.source}))
     if (method := facility.aermod.no2.upper()) not in WITH_OZONE:
         return
     no2 = {pollutant.name for pollutant in facility.pollutants if pollutant.criteria == "NO2"}
@@ -159,7 +159,12 @@ def varying_facts(setup: Setup) -> Iterator[Fact]:
         reason = f"AERMOD does not apply {method} to a buoyant line, such as {lines[0]}."
         yield not_honoured("aermod.no2", reason, 'Choose "arm2" or "full".', sources=lines)
     if emitting:
-        yield from _gas_facts(setup, sorted(emitting))
+        yield from _gas_facts(setup, _with_variants(setup, emitting))
+
+
+def _with_variants(setup: Setup, names: set[str]) -> list[str]:
+    """The IDs of some sources, and of the forms that scenarios give them."""
+    return sorted(names | {variant for variant, name in setup.facility.originals.items() if name in names})
 
 
 def _gas_facts(setup: Setup, sources: Sequence[str]) -> Iterator[Fact]:

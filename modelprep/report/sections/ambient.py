@@ -76,7 +76,7 @@ def _chemistry(facility: Facility) -> Iterator[Block]:
         pairs.append(("Plumes", "They share the ozone" if settings.combine_plumes else "Each has all the ozone"))
     yield Facts(pairs)
     rows: list[Row] = []
-    for name in dict.fromkeys(e.source for e in facility.emissions if e.pollutant in names):
+    for name in dict.fromkeys(e.source for e in facility.every_emission if e.pollutant in names):
         if (own := facility.source_by_id[name].in_stack_ratio) is not None:
             rows.append((name, own, "The source"))
         else:
@@ -113,6 +113,8 @@ def _secondary(facility: Facility) -> Iterator[Table]:
         "The project's rate × the hypothetical source's impact ÷ its rate. The total is in every PM2.5 concentration "
         "of its period, against the significance level, the standard and the increment."
     )
+    if facility.scenarios:
+        note += " This is the facility as written: each other scenario takes its own emissions."
     yield Table("Secondary PM2.5", columns, rows, note, sheet="Secondary PM2.5")
 
 
