@@ -127,7 +127,9 @@ class Facility:
         sources = tuple(changed.get(source.id, source) for source in self.sources if source.id not in scenario.off)
         restated = {(emission.source, emission.pollutant) for emission in scenario.emissions}
         kept = [e for e in self.emissions if e.source not in scenario.off and (e.source, e.pollutant) not in restated]
-        return replace(self, sources=sources, emissions=(*kept, *scenario.emissions), scenarios=())
+        order = {source.id: number for number, source in enumerate(sources)}
+        emissions = sorted((*kept, *scenario.emissions), key=lambda emission: order[emission.source])
+        return replace(self, sources=sources, emissions=tuple(emissions), scenarios=())
 
     @cached_property
     def summed_groups(self) -> tuple[AdditiveGroup, ...]:
