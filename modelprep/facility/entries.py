@@ -16,11 +16,22 @@ MOST_ENTRIES = {
     "building": 2_000,
     "additive": 500,
     "blasting": 2_000,
+    "mixture": 2_000,
     "scenario": 200,
     "exclusive": 200,
 }
 SINGLE_TABLES = ("facility", "limits", "screen", "criteria", "risk", "meteorology", "receptors", "aermod")
-REPEATED_TABLES = ("source", "emission", "pollutant", "building", "additive", "blasting", "scenario", "exclusive")
+REPEATED_TABLES = (
+    "source",
+    "emission",
+    "pollutant",
+    "building",
+    "additive",
+    "mixture",
+    "blasting",
+    "scenario",
+    "exclusive",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +76,8 @@ def label(table: str, values: dict[str, Any]) -> str:
     if table in SINGLE_TABLES:
         return f"[{table}]"
     if table == "emission":
-        return f"emission of {str(values.get('pollutant', '?'))[:60]} from {str(values.get('source', '?'))[:60]}"
+        emitted = values.get("pollutant", values.get("mixture", "?"))
+        return f"emission of {str(emitted)[:60]} from {str(values.get('source', '?'))[:60]}"
     if table == "exclusive":
         return "[[exclusive]]"
     if table == "blasting":

@@ -106,8 +106,8 @@ def inconsistencies(facility: Facility) -> Iterator[str]:
     """A sentence for each stated value that disagrees, saying which one is used."""
     for source in facility.sources:
         yield from (f"{source.id}: {text}" for text in (*_fence(facility, source), *_shape(source)))
-    rows = Counter((e.source, e.pollutant, e.period) for e in facility.emissions if not e.batch)
-    for (name, pollutant, _), count in rows.items():
+    rows = Counter((e.source, e.pollutant, e.period, e.part_of) for e in facility.emissions if not e.batch)
+    for (name, pollutant, *_), count in rows.items():
         if count > 1:
             yield f"{name}: {pollutant} is entered {count} times, and the rates are added. Remove any duplicate."
     yield from _averaged_rates(facility)
@@ -131,10 +131,10 @@ def _averaged_rates(facility: Facility) -> Iterator[str]:
 
     It is either below what that rate and the operating hours give, or above the rate itself, by over 3%.
     """
-    entries: defaultdict[tuple[str, str], list[Emission]] = defaultdict(list)
+    entries: defaultdict[tuple[str, str, str], list[Emission]] = defaultdict(list)
     for emission in facility.emissions:
-        entries[emission.source, emission.pollutant].append(emission)
-    for (source, pollutant), emissions in entries.items():
+        entries[emission.source, emission.pollutant, emission.part_of].append(emission)
+    for (source, pollutant, _), emissions in entries.items():
         hourly = [emission for emission in emissions if emission.period in (None, "1-hr")]
         if not hourly or len(hourly) == len(emissions):
             continue

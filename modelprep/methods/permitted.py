@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from modelprep.facility.model.emissions import Emission
+from modelprep.facility.model.emissions import Emission, by_origin
 from modelprep.facility.model.fields import Rate
 from modelprep.facility.model.units import HOUR
 from modelprep.methods.rates import PERIOD_SECONDS, Schedule, highest_rate, period_rate
@@ -31,6 +31,12 @@ def permitted_ratio(emissions: Sequence[Emission], period: str, hours: Schedule)
     """
     if all(emission.permitted_rate is None for emission in emissions):
         return 1.0
+    if len(origins := by_origin(emissions)) > 1:  # each mixture has its own permitted rate, or none
+        ratios = [permitted_ratio(entries, period, hours) for entries in origins]
+        if math.inf in ratios:
+            return math.inf
+        modeled_g_s = [_mean_rate(entries, period, hours) for entries in origins]
+        return _ratio(sum(ratio * g_s for ratio, g_s in zip(ratios, modeled_g_s, strict=True)), sum(modeled_g_s))
     return max(_ratio_of_hourly_rates(emissions, period, hours), _ratio_of_averages(emissions, period, hours))
 
 

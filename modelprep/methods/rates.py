@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from modelprep.facility.model.emissions import PERIODS, Batch, Emission
+from modelprep.facility.model.emissions import PERIODS, Batch, Emission, by_origin
 from modelprep.facility.model.fields import Rate
 from modelprep.facility.model.sources import Source
 from modelprep.facility.model.timing import DAYS_IN_MONTH
@@ -179,7 +179,10 @@ def highest_rate(emissions: Sequence[Emission], hours: Schedule) -> float:
 
     Entries for one averaging period are separate emissions, and add up. Those for different periods restate the same
     emission, so the greatest sum is taken: 2 and 3 lb/hr for ``1-hr``, with 4 lb/hr for ``24-hr``, give 5 lb/hr.
+    What is emitted in each mixture is worked out apart, and added.
     """
+    if len(origins := by_origin(emissions)) > 1:
+        return sum(highest_rate(entries, hours) for entries in origins)
     totals: dict[str | None, float] = {}
     for emission in emissions:
         rate = emission.batch.peak_rate if emission.batch else hourly_rate(_stated_rate(emission), hours)
@@ -202,8 +205,11 @@ def period_rate(
     highest 8 hours. The result is None if every entry is an average over a longer period than this one.
 
     ``part_day`` says what a working day of under 24 ``hours`` lowers. ``daily_sum`` is the sum of the 24 hour-of-day
-    factors where the model applies them itself, in place of the hours per day.
+    factors where the model applies them itself, in place of the hours per day. What is emitted in each mixture is
+    worked out apart, and added.
     """
+    if len(origins := by_origin(emissions)) > 1:
+        return _added([period_rate(entries, period, hours, part_day, daily_sum) for entries in origins])
 
     def highest_of(entry_periods: Sequence[str | None]) -> PeriodRate | None:
         """Add up the entries of each of these periods as a rate for ``period``, and take the highest; None if empty."""
@@ -216,6 +222,20 @@ def period_rate(
     if rate and floor and floor.weight > rate.weight * SAME_RATE:
         return replace(floor, method=f"{floor.method}, since {period} cannot have less", is_raised=True)
     return rate
+
+
+def _added(parts: Sequence[PeriodRate | None]) -> PeriodRate | None:
+    """The sum of a source's separate rates for one period; None if one of them is not known."""
+    known = [part for part in parts if part]
+    if len(known) < len(parts):
+        return None
+    day_factor = max(part.day_factor for part in known)
+    method = " + ".join(
+        part.method if part.day_factor == day_factor else f"{part.method} × {part.day_factor:.5f} for the part day"
+        for part in known
+    )
+    g_s = sum(part.weight for part in known) / day_factor
+    return PeriodRate(g_s, day_factor, method, any(part.is_raised for part in known))
 
 
 def _serving_periods(period: str, stated_periods: Collection[str | None]) -> list[str | None]:

@@ -45,6 +45,8 @@ def stated_keys(facility: Facility) -> dict[str, StatedKey]:
         note("exclusive", exclusive)
     for emission in facility.every_emission:
         note("emission", emission, source=emission.source)
+    for mixture in facility.mixtures:
+        note("mixture", mixture.stated)
     for operation in facility.blasting:
         note("blasting", operation, source=operation.source)
     for pollutant in facility.pollutants:

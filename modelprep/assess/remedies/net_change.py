@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from modelprep.assess.results import NetChange
-from modelprep.facility.model.emissions import Emission
+from modelprep.facility.model.emissions import Emission, by_origin
 from modelprep.facility.model.facility import Facility
 from modelprep.methods.rates import highest_rate, hourly_rate, schedule
 
@@ -40,10 +40,11 @@ def _as_written(facility: Facility, failing: Iterable[str]) -> Iterator[NetChang
         for source_id, emissions in by_pollutant_and_source[pollutant.name].items():
             source = facility.source_by_id[source_id]
             hours = schedule(source)
-            rate_g_s = highest_rate(emissions, hours)
-            after_g_s += rate_g_s
-            if existing_rates := [hourly_rate(e.existing_rate, hours) for e in emissions if e.existing_rate]:
-                before_g_s += max(existing_rates)
-            elif source.status == "existing":
-                before_g_s += rate_g_s
+            for entries in by_origin(emissions):
+                rate_g_s = highest_rate(entries, hours)
+                after_g_s += rate_g_s
+                if existing_rates := [hourly_rate(e.existing_rate, hours) for e in entries if e.existing_rate]:
+                    before_g_s += max(existing_rates)
+                elif source.status == "existing":
+                    before_g_s += rate_g_s
         yield NetChange(pollutant.name, before_g_s, after_g_s, pollutant.data.new_source_mact)

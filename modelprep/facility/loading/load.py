@@ -18,6 +18,7 @@ from modelprep.facility.gis.projection import Projection, parse_crs
 from modelprep.facility.loading import checks, neighbours
 from modelprep.facility.loading.agency import read_agency_list, set_rules, with_rules
 from modelprep.facility.loading.document import read_document
+from modelprep.facility.loading.mixtures import Mixtures
 from modelprep.facility.loading.register import Mention, Register
 from modelprep.facility.loading.scenarios import ScenarioReader
 from modelprep.facility.loading.validation import R, raise_problems, validate
@@ -25,6 +26,7 @@ from modelprep.facility.model.blasting import Blasting
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.fields import read_word
+from modelprep.facility.model.mixtures import Mixture
 from modelprep.facility.model.pollutants import Pollutant, PollutantData, folded
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
 from modelprep.facility.model.risk import RiskSettings
@@ -199,6 +201,7 @@ class _Inventory(NamedTuple):
     unemitted: tuple[Pollutant, ...]
     additive_groups: tuple[AdditiveGroup, ...]
     source_ids: dict[str, str]
+    mixtures: tuple[Mixture, ...]
     scenarios: tuple[Scenario, ...]
     neighbour_emissions: tuple[Emission, ...]
 
@@ -208,15 +211,18 @@ def _inventory(document: Document, scenarios: list[Scenario], reading: Reading) 
     blasting = _records(Blasting, document["blasting"], reading)
     for entry, operation in blasting:
         document["emission"] += _blasting_emissions(operation, entry)
-    typed_emissions = _records(Emission, document["emission"], reading)
+    mixtures = Mixtures(document, reading)
+    typed_emissions = list(mixtures.speciated(_records(Emission, document["emission"], reading)))
     described = _records(PollutantData, document["pollutant"], reading)
 
     mentions = [Mention(entry, data.name, data.cas) for entry, data in described]
     of_neighbours = {identifier(entry).casefold() for entry in document["source"] if neighbours.is_neighbour(entry)}
     typed_emissions.sort(key=lambda pair: pair[1].source.casefold() in of_neighbours)  # its own spellings come first
     mentions += [Mention(entry, emission.pollutant, emission.cas) for entry, emission in typed_emissions]
-    for entry, scenario in zip(document["scenario"], scenarios, strict=False):
-        mentions += [Mention(entry, emission.pollutant, emission.cas) for emission in scenario.emissions]
+    for index, (entry, scenario) in enumerate(zip(document["scenario"], scenarios, strict=False)):
+        parts = list(mixtures.speciated(((entry, emission) for emission in scenario.emissions), scenario.name))
+        mentions += [Mention(place, emission.pollutant, emission.cas) for place, emission in parts]
+        scenarios[index] = dataclasses.replace(scenario, emissions=tuple(emission for _, emission in parts))
     register = Register(mentions, reading)
     source_ids = _source_ids(document, scenarios, reading)
 
@@ -234,7 +240,10 @@ def _inventory(document: Document, scenarios: list[Scenario], reading: Reading) 
     if not reading.problems:
         operations = [operation.renamed(source_ids, register.name_of) for _, operation in blasting]
     unemitted = register.unemitted(pollutants, (data for _, data in described))
-    return _Inventory(emissions, operations, pollutants, unemitted, groups, source_ids, tuple(scenarios), others)
+    finished = mixtures.finished(source_ids, register.name_of)
+    return _Inventory(
+        emissions, operations, pollutants, unemitted, groups, source_ids, finished, tuple(scenarios), others
+    )
 
 
 def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facility:
@@ -290,6 +299,7 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
         emissions=inventory.emissions,
         blasting=tuple(inventory.blasting),
         pollutants=inventory.pollutants,
+        mixtures=inventory.mixtures,
         unemitted=inventory.unemitted,
         buildings=tuple(buildings),
         additive_groups=inventory.additive_groups,

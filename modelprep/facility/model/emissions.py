@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import Annotated
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, model_validator
 
 from modelprep.facility.model import units
 from modelprep.facility.model.fields import (
@@ -92,6 +93,10 @@ class Emission(Record):
     source: Name
     pollutant: Name
     cas: Cas = None
+    mixture: Text = ""
+    """The ``[[mixture]]`` whose constituents are emitted at their shares of the rate."""
+    part_of: Text = ""
+    """The mixture that this pollutant is emitted in. Entries that differ in it add up, whatever their periods."""
     rate: EmissionRate | None = None
     batch: Batch | None = None
     hourly_file: Annotated[HourlyEmissions, PlainValidator(read_emission_file)] | None = None
@@ -103,10 +108,23 @@ class Emission(Record):
     same_as_permitted: Flag | None = None
     controlled: Flag | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _named_for_its_mixture(cls, values: object) -> object:
+        """The typed values, in which an emission of a mixture that names no pollutant goes by the mixture's name."""
+        if isinstance(values, Mapping) and values.get("mixture"):
+            return {"pollutant": values["mixture"], **values}
+        return values
+
     def model_post_init(self, _: object, /) -> None:
         """Give an entry with an hourly file the rate of its highest hour."""
         if self.hourly_file and self.rate is None:
             self.__dict__["rate"] = Rate(self.hourly_file.highest_g_s, units.HOUR)  # the record is frozen
+
+    @property
+    def subject(self) -> tuple[str, str, str]:
+        """What it gives a rate for: its source, its pollutant, and any mixture that that is part of."""
+        return self.source, self.pollutant, self.part_of
 
     def faults(self) -> list[Fault]:
         """A batch is at fault if it has a period, peaks below its own mean rate, or does not fit in a year."""
@@ -125,3 +143,14 @@ class Emission(Record):
             message = f"these batches would take {hours:,.0f} hours a year"
             faults.append(("batch.per_year", BadValueError(message, "Enter each vessel as an emission of its own.")))
         return faults
+
+
+def by_origin(emissions: Iterable[Emission]) -> list[list[Emission]]:
+    """A source's entries for one pollutant in lists that add up: those of each mixture, and those of none.
+
+    Within a list, entries for different periods restate one emission.
+    """
+    lists: dict[str, list[Emission]] = {}
+    for emission in emissions:
+        lists.setdefault(emission.part_of, []).append(emission)
+    return list(lists.values())

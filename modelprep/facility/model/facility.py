@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from modelprep.facility.model.blasting import Blasting
 from modelprep.facility.model.emissions import Emission
+from modelprep.facility.model.mixtures import Mixture
 from modelprep.facility.model.pollutants import Pollutant
 from modelprep.facility.model.refined import AermodSettings, Meteorology, ReceptorSettings
 from modelprep.facility.model.risk import RiskSettings
@@ -60,6 +61,8 @@ class Facility:
     """For the ledger: what became of each sheet, column and row of those files that was not simply read."""
     unemitted: tuple[Pollutant, ...] = ()
     """The ``[[pollutant]]`` entries that no source emits."""
+    mixtures: tuple[Mixture, ...] = ()
+    """Their constituents are among ``emissions``."""
     risk: RiskSettings | None = None
     """None unless the file has a ``[risk]`` table."""
     limits: LimitSettings | None = None
@@ -125,8 +128,8 @@ class Facility:
             return self
         changed = {name: variant.model_copy(update={"id": name}) for name, variant in scenario.variants.items()}
         sources = tuple(changed.get(source.id, source) for source in self.sources if source.id not in scenario.off)
-        restated = {(emission.source, emission.pollutant) for emission in scenario.emissions}
-        kept = [e for e in self.emissions if e.source not in scenario.off and (e.source, e.pollutant) not in restated]
+        restated = {emission.subject for emission in scenario.emissions}
+        kept = [e for e in self.emissions if e.source not in scenario.off and e.subject not in restated]
         order = {source.id: number for number, source in enumerate(sources)}
         emissions = sorted((*kept, *scenario.emissions), key=lambda emission: order[emission.source])
         return replace(self, sources=sources, emissions=tuple(emissions), scenarios=())

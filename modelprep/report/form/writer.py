@@ -33,6 +33,7 @@ _RARE = {
     "hourly_factors",
     "flow",
     "modeled_as",
+    "part_of",
 }
 """Left off a form that is to be filled in, unless a row has them."""
 _TEXT_COLUMNS = {"id", "cas", "diameter", "side_heights", "previous_id"}

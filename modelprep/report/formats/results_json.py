@@ -14,6 +14,7 @@ from modelprep.geometry.buildings import gep_height
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.report.sections.ambient import ambient_json
 from modelprep.report.sections.blasting import blasting_json
+from modelprep.report.sections.mixtures import hazardous_json, mixtures_json
 
 FORMAT = 1
 
@@ -83,6 +84,8 @@ def results_json(assessment: Assessment) -> dict[str, object]:
             }
             for change in assessment.net_changes
         ],
+        "mixtures": mixtures_json(facility),
+        "hazardous_air_pollutants": hazardous_json(facility),
         "blasting": blasting_json(facility),
         "remedies": [asdict(remedy) for remedy in assessment.remedies],
         "headroom": [

@@ -65,7 +65,8 @@ def _changes(facility: Facility, scenario: Scenario) -> str:
     for typed in scenario.stated.emission:
         period = f" ({typed['period']})" if "period" in typed else ""
         rate = typed.get("rate") or typed.get("hourly_file") or "by the batch"
-        lines.append(f"{typed['source']}: {typed['pollutant']} {rate}{period}")
+        emitted = typed.get("pollutant") or typed["mixture"]
+        lines.append(f"{typed['source']}: {emitted} {rate}{period}")
     return "\n".join(lines)
 
 

@@ -18,7 +18,7 @@ from modelprep.assess.ladder import assess_facility
 from modelprep.assess.ledger import keys as ledger_keys
 from modelprep.assess.ledger.uses import FOR_THE_RECORD, USES
 from modelprep.facility.loading.load import load_facility
-from modelprep.facility.model import blasting, emissions, pollutants, refined, risk, settings
+from modelprep.facility.model import blasting, emissions, mixtures, pollutants, refined, risk, settings
 from modelprep.facility.model.fields import Record
 from modelprep.facility.model.scenarios import ExclusiveGroup, ScenarioTable
 from modelprep.facility.model.sources import SOURCE_TYPES, NearbyBuilding, TerrainStep
@@ -38,6 +38,7 @@ TABLES = {
     pollutants.PollutantData: "pollutant",
     settings.Building: "building",
     settings.AdditiveGroup: "additive",
+    mixtures.MixtureTable: "mixture",
     blasting.Blasting: "blasting",
     settings.ScreenSettings: "screen",
     settings.CriteriaSettings: "criteria",
@@ -52,6 +53,7 @@ INNER_TABLES = {
     emissions.Batch: "emission.batch",
     pollutants.Precursor: "pollutant.secondary",
     settings.Tier: "building.tiers",
+    mixtures.TypedConstituent: "mixture.constituents",
     blasting.Metal: "blasting.metals",
     TerrainStep: "screen.terrain",
     NearbyBuilding: "source.building",
@@ -104,6 +106,8 @@ SECONDARY = {
 FAILING = {"pollutant.limit_24hr": "0.001 ug/m3"}
 WITH_HALL = {"building": [HALL]}
 WITH_BLAST = {"blasting": [BLAST]}
+PAINT = {"name": "Paint", "constituents": [{"pollutant": name, "fraction": "10-30%"} for name in ("Z", "X")]}
+WITH_PAINT = {"mixture": [PAINT], "emission.pollutant": "Paint"}
 WITH_BATCH = {"emission.rate": None, "emission.batch": BATCH, "pollutant.limit_15min": "9 ug/m3"}
 WITH_GROUP = {
     "emission": [{"source": "S1", "pollutant": name, "rate": "1 g/s"} for name in ("X", "Acetone", "Phenol")],
@@ -203,6 +207,18 @@ CHANGES = {
     "emission.pollutant": "Acetone",
     "emission.cas": "71-43-2",
     "emission.rate": "2 g/s",
+    "emission.mixture": ("Paint", {"mixture": [PAINT]}),
+    "emission.part_of": (
+        "Paint",
+        {"+emission": {"source": "S1", "pollutant": "X", "rate": "1 g/s", "period": "24-hr"}},
+    ),
+    "mixture.name": ("Primer", WITH_PAINT),
+    "mixture.constituents": ([{"pollutant": "X", "fraction": 0.5}], WITH_PAINT),
+    "mixture.constituents.pollutant": ("Acetone", WITH_PAINT),
+    "mixture.constituents.cas": ("71-43-2", WITH_PAINT),
+    "mixture.constituents.fraction": ("<5%", WITH_PAINT),
+    "mixture.table": ("sds.csv", WITH_PAINT, {"mixture.constituents": None}),
+    "mixture.not_emitted": ("Z", WITH_PAINT),
     "emission.hourly_file": ("hourly.csv", {}, {"emission.rate": None}),
     "emission.period": ("24-hr", {"source.hours_per_day": 8}),
     "emission.batch": (BATCH, {}, {"emission.rate": None}),
@@ -365,6 +381,7 @@ def site(tmp_path_factory):
     corners = [*box(-200, -200, 200, 200), *(at(x, y) for k in range(-150, 200, 50) for x, y in _sides(k))]
     arrays = {"BUILDHGT": 9, "BUILDWID": 30, "BUILDLEN": 30, "XBADJ": -15, "YBADJ": 0}
     texts = {
+        "sds.csv": "Ingredient,Weight %\nX,30-60\n",
         "own.csv": "x,y\n" + "".join(f"{x},{y}\n" for x, y in corners),
         "nearby.csv": "ID,Type,Easting (m),Northing (m),Height (m),PM10 (g/s)\nPILE,fugitive,{},{},3,1\n".format(
             *at(900)
