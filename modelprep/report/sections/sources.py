@@ -16,6 +16,7 @@ from modelprep.report.sections.terms import SOURCE, kind_of
 from postproc.support.wording import figure
 
 _NAMES_A_ROW = 40
+_MOST_VERTICES = 20
 _OUTLETS: dict[float, str] = {0: "Vertical", 90: "Horizontal", 180: "Downward"}  # by degrees from the vertical
 
 
@@ -185,8 +186,11 @@ def _parameter_rows(source: Source) -> Iterator[Row]:
 def _point_rows(source: Source) -> Iterator[Row]:
     """Yield a row with the coordinates in metres of each end of a line, or each vertex of a polygon or path."""
     points = {end.capitalize(): getattr(source, end) for end in ("start", "end") if hasattr(source, end)}
-    for number, vertex in enumerate(getattr(source, "ring", getattr(source, "path", ())), start=1):
-        points[f"Vertex {number}"] = vertex
+    vertices = getattr(source, "ring", getattr(source, "path", ()))
+    if len(vertices) > _MOST_VERTICES:
+        yield source.id, f"{len(vertices):,} vertices, on the sheet Polygon Vertices of tables.xlsx", "", "", "", ""
+    else:
+        points |= {f"Vertex {number}": vertex for number, vertex in enumerate(vertices, start=1)}
     for name, (x, y) in points.items():
         yield source.id, name, "", "", f"{x:,.1f} E, {y:,.1f} N", "m"
 
