@@ -123,6 +123,24 @@ def test_a_higher_permitted_rate_withholds_a_threshold(plant):
     assert assess_facility(plant.load(emission=[emission], risk={"hazard_threshold": 1e-4})).verdict == "incomplete"
 
 
+def test_each_measure_takes_its_own_worst_scenario_and_no_neighbour_counts(plant):
+    rates = {"Benzene": 0.001, "Toluene": 1}
+    base = assessed(plant, rates, {}).risk
+    scenarios = [
+        {"name": f"More {name}", "emission": [plant.emission(pollutant=name, rate=f"{times * rates[name]} g/s")]}
+        for name, times in (("Benzene", 2), ("Toluene", 3))
+    ]
+    sources = [plant.stack(), plant.stack(id="KILN", status="nearby", owner="North", location=plant.at(900))]
+    emissions = [plant.emission(pollutant=name, rate=f"{rate} g/s") for name, rate in rates.items()]
+    emissions.append(plant.emission(source="KILN", pollutant="Benzene"))
+    risk = assess_facility(plant.load(sources, emissions, risk={}, scenario=scenarios)).risk
+    for found, usual, scenario, times in (
+        (risk.cancer, base.cancer, "More Benzene", 2),
+        (risk.hazard[0], base.hazard[0], "More Toluene", 3),
+    ):
+        assert (found.scenario, found.highest.value) == (scenario, pytest.approx(times * usual.highest.value))
+
+
 def test_aermod_s_risk_is_the_sum_of_plain_runs_even_for_what_the_screen_clears(plant, epa, tmp_path):
     sources = [plant.fugitive(), plant.fugitive(id="S2", location=plant.at(120, -90))]
     emissions = [

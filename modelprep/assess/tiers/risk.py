@@ -14,6 +14,7 @@ from modelprep.methods.requirements import Requirement
 from modelprep.methods.risk_rates import PER_MILLION, RiskRequirement, risk_thresholds, values_for_risk
 from postproc.risk.estimate import Breathed, BreathedAir, estimate_risk
 from postproc.risk.results import AcuteQuotient, Risk, SummedRisk
+from postproc.risk.scenarios import worst_of
 from postproc.risk.sums import RiskSum
 from postproc.risk.thresholds import Thresholds, judge_risk
 from postproc.verdict.judging import Modeled
@@ -32,39 +33,32 @@ _BY_AERMOD = "AERMOD's annual means, over all the years of weather, are summed a
 def assess_risk(
     facility: Facility, for_risk: Sequence[Requirement], screen: Findings, refined: RefinedFindings | None
 ) -> Risk | None:
-    """The risk of a facility that asks for it, judged by its thresholds, in its worst scenario; else None.
+    """The risk of a facility that asks for it, with each measure in its worst scenario; else None.
 
     ``for_risk`` are the values that it needs. The ``screen`` has them all, and ``refined`` those that AERMOD gave.
     """
     thresholds = risk_thresholds(facility)
     if thresholds is None:
         return None
+    if refined and not (for_risk and all(requirement in refined.impacts for requirement in for_risk)):
+        refined = None
     in_each = []
     for scenario in facility.every_scenario:
         needed = [r for r in for_risk if isinstance(r, RiskRequirement) and r.scenario == scenario.name]
-        risk = _risk_in_scenario(facility.in_scenario(scenario), needed, thresholds, screen, refined)
-        in_each.append(
-            replace(risk, method=f"{risk.method} The scenario is {scenario.name}.") if facility.scenarios else risk
-        )
-    return max(in_each, key=lambda risk: (bool(risk.gaps), bool(risk.failing), _height(risk)))
-
-
-def _height(risk: Risk) -> tuple[float, float]:
-    """What ranks the risks of scenarios: the highest share of a threshold, and then the cancer risk."""
-    shares = [judgement.high / judgement.criterion.limit for judgement in risk.judgements.values()]
-    return max(shares, default=0.0), risk.cancer.highest.value
+        name = scenario.name if facility.scenarios else None
+        in_each.append(_risk_in_scenario(facility.in_scenario(scenario), name, needed, thresholds, screen, refined))
+    return worst_of(in_each)
 
 
 def _risk_in_scenario(
     facility: Facility,
+    scenario: str | None,
     needed: Sequence[RiskRequirement],
     thresholds: Thresholds,
     screen: Findings,
     refined: RefinedFindings | None,
 ) -> Risk:
     """The risk of a facility in one scenario, from the tiers' values for what is ``needed``."""
-    if refined and not (needed and all(requirement in refined.impacts for requirement in needed)):
-        refined = None
     findings = refined or screen
     found = {(r.of, r.period): AssessedLimit(r, findings.tier, findings.impacts[r]) for r in needed}
 
@@ -84,7 +78,7 @@ def _risk_in_scenario(
         gaps |= dict.fromkeys(whole.impact.gaps)
         return Modeled(coverage=replace(whole.impact.coverage, sources_left_out=left_out), gaps=tuple(gaps))
 
-    air = _air(needed, findings, refined)
+    air = replace(_air(needed, findings, refined), scenario=scenario)
     return judge_risk(estimate_risk(values_for_risk(facility), air), thresholds, covered, _CURE)
 
 
