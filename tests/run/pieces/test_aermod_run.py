@@ -192,7 +192,12 @@ def test_scratch_removes_only_its_own_files_and_the_oldest_first(tmp_path):
         scratch.save(name, np.zeros((1, 100)))
         os.utime(scratch.folder / name, (1e9 - age, 1e9 - age))
     scratch.make_room(400, (), {"used.hourly"})
-    assert {path.name for path in scratch.folder.glob("*.*")} == {"new.hourly", "used.hourly", "old.summary", "notes.txt"}
+    assert {path.name for path in scratch.folder.glob("*.*")} == {
+        "new.hourly",
+        "used.hourly",
+        "old.summary",
+        "notes.txt",
+    }
 
 
 @pytest.mark.parametrize(("fault", "reason"), [("cut", "does not hold every hour"), ("silent", "wrote no listing")])
