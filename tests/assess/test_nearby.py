@@ -111,7 +111,7 @@ def test_a_violation_counts_only_with_a_significant_share(plant, share, count, b
 
 
 def test_the_search_finds_a_contribution_between_the_receptors(plant):
-    """The total peaks at the neighbour, where the project adds little. A lesser peak, off the grid, is the project's."""
+    """The total peaks at the neighbour, where the project adds little. A lesser peak off the grid is its own."""
     facility = with_kiln(plant, 1, meteorology=THREE_DAYS, aermod=PART_YEAR)
     setup = prepare(facility)
     decks = plan_decks(facility, find_requirements(facility), setup.by_id, setup.weather)

@@ -53,7 +53,7 @@ def test_another_zone_that_is_not_stated_is_refused(plant):
 def test_columns_of_one_pollutant_restate_each_other_and_ids_may_repeat_between_plants(plant):
     facility = load(
         plant,
-        f"Facility Name,Stack ID,X (m),Y (m),{STACK},Actual SO2 (g/s),Allowable SO2 (g/s),SO2 (tpy),Status,Distance (km)",
+        f"Facility,Stack ID,X (m),Y (m),{STACK},Actual SO2 (g/s),Allowable SO2 (g/s),SO2 (tpy),Status,Distance (km)",
         f"North,1,{X},{Y},{EXHAUST},1,2,34.7625,Operating,1.2",
         f"South,1,{X},{Y + 50},{EXHAUST},,3,,Retired,1.3",
     )

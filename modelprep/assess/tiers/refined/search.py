@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from modelprep.assess.judging import additive_sums, against_ambient_limits, compare
 from modelprep.assess.results import AssessedLimit, Impact
-from modelprep.assess.tiers.refined.contributions import threshold
 from modelprep.assess.tiers.refined.field import Field, Statistics
-from modelprep.assess.tiers.refined.significance import closeness, project_share_of_level, violations
+from modelprep.assess.tiers.refined.significance import closeness, reached_by_project, shares_to_search, violations
 from modelprep.decks.aermod.elevations import SAME_LEVEL_M
 from modelprep.decks.aermod.plan import Target
 from modelprep.decks.aermod.setup import Setup
@@ -22,7 +21,6 @@ from modelprep.geometry.ambient import ambient_ground
 from modelprep.geometry.receptors.layout import around_maxima
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.geometry.receptors.search import Lookout, Points
-from modelprep.run.dated_values import ValuesWithViolations
 from modelprep.run.pieces.series import weather_of
 from postproc.verdict.judging import excusing_level, term_of
 
@@ -62,7 +60,6 @@ _MORE_PEAKS = 4  # with few hours, each one's plume stands alone; and a receptor
 _WORTH_A_RUN = 20  # receptors
 _MOST_ROUNDS = 100
 _MOST_FINE_GRIDS = 20
-_MAY_BE_SIGNIFICANT = 0.5  # of the significant impact level: between receptors the project may then reach it
 
 
 def searched(field: Field, model: Model) -> Field:
@@ -158,7 +155,8 @@ def _lookout(field: Field, neighbours: Collection[str] = ()) -> Lookout:
     facility, emitting = field.setup.facility, {name for deck in field.decks for name in deck.rates}
     sources = [source for source in (*facility.sources, *facility.variants) if source.id in emitting]
     sources += [facility.source_by_id[name] for name in neighbours]
-    shapes = [source.footprint for source in sources or facility.sources if source.footprint]
+    shapes = [source.footprint for source in sources if source.footprint]
+    shapes = shapes or [source.footprint for source in facility.modeled_sources if source.footprint]
     return Lookout(ambient_ground(facility), shapes, field.setup.receptors)
 
 
@@ -167,22 +165,12 @@ def _neighbours_in_reach(field: Field, model: Model) -> list[str]:
 
     Only there can it contribute to a violation, so only there is one sought. ``model`` runs AERMOD at each of them.
     """
-    totals = [target for target in field.statistics if target.requirement.neighbours]
     nearby = [source for source in field.setup.facility.neighbours if source.status == "nearby"]
     places = {source.id: place for source in nearby if (place := source.position)}
-    if not totals or not places:
+    if not places or not any(target.requirement.neighbours for target in field.statistics):
         return []
-    probes = _check_receptors(field.setup, np.array(list(places.values())))
-    if not len(probes):
-        return []
-    at_probes, in_reach = model(probes), []
-    for total in totals:
-        reached = probes[project_share_of_level(at_probes, total) >= _MAY_BE_SIGNIFICANT]
-        for name in set(total.requirement.neighbours).intersection(places):
-            is_near = np.hypot(reached.x - places[name][0], reached.y - places[name][1]) < 1
-            if is_near.any() or not total.requirement.contribution_level:
-                in_reach.append(name)
-    return sorted(set(in_reach))
+    probes = _check_receptors(field.setup, np.array(list(places.values()))).distinct()
+    return reached_by_project(places, probes, model(probes)) if len(probes) else []
 
 
 def _check_receptors(setup: Setup, points: Points) -> Receptors:
@@ -272,22 +260,14 @@ def _places_by_pass(field: Field, lookout: Lookout, only_the_highest: bool) -> I
 def _surfaces(field: Field) -> Iterator[tuple[Target, float, NDArray[np.float64]]]:
     """Yield each set of values at the receptors whose peaks are sought, after its limit and how near that it is.
 
-    That is a limit's own values. A total with other sources has three sets: itself, where the project may be
-    significant; how near the project is to contributing to a violation; and its share in the violations.
+    That is a limit's own values, unless it is a total with sources outside the project.
     """
     shares_of_room = _shares_of_room(field)
     for target, statistic in field.statistics.items():
-        share_of_room, level = shares_of_room.get(target, 0.0), target.requirement.contribution_level
-        if not level:
-            yield target, share_of_room, statistic.values
-            continue
-        shares = [closeness(field, target)]
-        if share_of_room:
-            in_reach = project_share_of_level(field.statistics, target) >= _MAY_BE_SIGNIFICANT
-            shares.append(in_reach * statistic.values / threshold(target))
-        if isinstance(statistic, ValuesWithViolations):
-            shares.append(statistic.violations["part"] / level)
-        yield from ((target, min(float(values.max()), 1.0), values) for values in shares)
+        if target.requirement.contribution_level:
+            yield from ((target, min(float(shares.max()), 1.0), shares) for shares in shares_to_search(field, target))
+        else:
+            yield target, shares_of_room.get(target, 0.0), statistic.values
 
 
 def _shares_of_room(field: Field) -> dict[Target, float]:

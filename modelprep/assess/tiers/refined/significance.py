@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import shapely
@@ -12,8 +13,12 @@ from modelprep.assess.results import Violations
 from modelprep.assess.tiers.refined.contributions import threshold
 from modelprep.assess.tiers.refined.field import Field, Statistics, as_printed
 from modelprep.decks.aermod.plan import Target
+from modelprep.facility.model.fields import XY
 from modelprep.geometry.receptors.layout import FARTHEST_M
+from modelprep.geometry.receptors.points import Receptors
 from modelprep.run.dated_values import ValuesWithViolations
+
+_MAY_BE_SIGNIFICANT = 0.5  # of the significant impact level: between receptors the project may then reach it
 
 
 def level_target(statistics: Statistics, total: Target) -> Target | None:
@@ -42,6 +47,35 @@ def closeness(field: Field, total: Target) -> NDArray[np.float64]:
     """
     of_level, room = project_share_of_level(field.statistics, total), threshold(total)
     return np.minimum(field.statistics[total].values / room, of_level) if room > 0 else of_level
+
+
+def shares_to_search(field: Field, total: Target) -> Iterator[NDArray[np.float64]]:
+    """Yield the values at each receptor whose peaks may hide a contribution to a violation, as shares of their limits.
+
+    They are the `closeness`; the total, where the project may be significant; and its share in the violations.
+    """
+    statistic, room = field.statistics[total], threshold(total)
+    yield closeness(field, total)
+    if room > 0:
+        yield (project_share_of_level(field.statistics, total) >= _MAY_BE_SIGNIFICANT) * statistic.values / room
+    if isinstance(statistic, ValuesWithViolations):
+        yield statistic.violations["part"] / total.requirement.contribution_level
+
+
+def reached_by_project(places: Mapping[str, XY], probes: Receptors, at_probes: Statistics) -> list[str]:
+    """The IDs of the nearby sources at whose ``places`` the project may be significant, for a total that they are in.
+
+    ``at_probes`` are AERMOD's values at the ``probes``, which stand at those places. Without a significant impact
+    level, any impact may be.
+    """
+    in_reach = set()
+    for total in at_probes:
+        level = total.requirement.contribution_level
+        reached = probes[project_share_of_level(at_probes, total) >= _MAY_BE_SIGNIFICANT] if level else probes
+        for name in places.keys() & set(total.requirement.neighbours):
+            if (np.hypot(reached.x - places[name][0], reached.y - places[name][1]) < 1).any():
+                in_reach.add(name)
+    return sorted(in_reach)
 
 
 def violations(field: Field, total: Target) -> Violations | None:

@@ -48,7 +48,13 @@ def results_map(assessment: Assessment) -> SiteMap:
         at_dropped = np.full(len(dropped), np.nan)
         layers.append(Layer(_layer_name(comparison), np.append(at_kept, at_dropped), limit=requirement.limit))
     places = [Feature(name, shapely.Point(kept.x[index], kept.y[index])) for index, name in kept.named.items()]
-    return replace(site, receptors=receptors, layers=layers, places=places)
+    covered = shapely.MultiPoint(np.c_[kept.x, kept.y]).envelope
+    nearby = [
+        Feature(source.id, source.footprint, f"Nearby source. {source.owner}".strip())
+        for source in assessment.facility.neighbours
+        if source.status == "nearby" and source.footprint and covered.intersects(source.footprint)
+    ]
+    return replace(site, sources=[*site.sources, *nearby], receptors=receptors, layers=layers, places=places)
 
 
 def _layer_name(comparison: AssessedLimit) -> str:
