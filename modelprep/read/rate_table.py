@@ -81,6 +81,9 @@ class _Layout:
         if self.source is None and self.pollutant is None:
             self._read_the_corner()
         is_long = self.source is not None and self.pollutant is not None
+        subjects = {head.subject for head in table.heads if head.key == "named" and head.unit}
+        if is_long and len(subjects) == 1 and not table.columns("rate"):  # as under "Controlled (lb/hr)" alone
+            table.heads[:] = [head._replace(key="rate") if head.subject and head.unit else head for head in table.heads]
         self.columns = []
         for index, head in enumerate(table.heads):
             is_rate = head.key == "rate" if is_long else head.key == "named"
@@ -113,7 +116,10 @@ class _Layout:
         table.heads[first] = table.heads[first]._replace(key="corner")
 
     def rates(self) -> Iterator[_Rate]:
-        """Yield every rate that a cell gives, zeros too."""
+        """Yield every rate that a cell gives, zeros too.
+
+        Of a row's rates for one thing and period under different headings, as in lb/hr and in g/s, the highest counts.
+        """
         table, heads = self.table, self.table.heads
         table.check_shifts(self.columns)
         across: dict[int, Spelling] = {index: (heads[index].subject, None) for index in self.columns}
@@ -124,6 +130,8 @@ class _Layout:
             else:
                 rows.append(row)
         usual = {index: self._usual(index) for index in self.columns}
+        texts = [head.text for head in heads]
+        repeats = {index: texts[:index].count(texts[index]) for index in self.columns}
         for row in rows:
             filled = [index for index in self.columns if row.cell(index)]
             if not filled:
@@ -133,6 +141,7 @@ class _Layout:
             if self.pollutant is not None:
                 pollutant = self._spelling(row, self._name(row, self.pollutant, "pollutant"), self.cas)
             unit, period = self._of_the_row(row)
+            highest: dict[tuple[str, Spelling, str, int], float] = {}
             for index in filled:
                 if not (unit or period) and usual[index] and _PLAIN_NUMBER.fullmatch(text := self._cell(row, index)):
                     factor, its_period = usual[index] or (0.0, "")
@@ -141,7 +150,9 @@ class _Layout:
                     continue
                 if not 0 <= rate[0] <= _HIGHEST_G_S:
                     raise table.error(row, index, f'"{row.cell(index)[:40]}" is not a possible rate', "Check it.")
-                yield _Rate(source or heads[index].subject, pollutant or across[index], rate[1], rate[0])
+                key = source or heads[index].subject, pollutant or across[index], rate[1], repeats[index]
+                highest[key] = max(rate[0], highest.get(key, 0.0))
+            yield from (_Rate(*key[:3], g_s) for key, g_s in highest.items())
 
     def _cell(self, row: SheetRow, index: int) -> str:
         """A cell with a decimal point, whichever mark the sheet has; empty if that is in doubt."""

@@ -97,6 +97,8 @@ def _summed(risk_sum: RiskSum, air: BreathedAir, without_organ: Mapping[str, flo
         sources = air.source_parts(risk_sum, receptor) if total[receptor] else {}
         if not np.isclose(sum(sources.values()), total[receptor], rtol=0.01, atol=0):
             sources = {}  # they are not of this very sum, as where a source's pollutants follow different hours
+        # Printed parts are rounded, and are made to add up.
+        sources = {name: part * float(total[receptor]) / sum(sources.values()) for name, part in sources.items()}
         return replace(_at(total, receptor, air), pollutants=_largest_first(parts), sources=_largest_first(sources))
 
     home = _highest_home(total, air)

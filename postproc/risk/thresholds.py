@@ -93,7 +93,7 @@ def judge_risk(risk: Risk, thresholds: Thresholds, covered: Covered, cure: str) 
         judgement = Judgement(criterion, replace(modeled, gaps=(*modeled.gaps, *unvalued[measure])))
         judgements[name] = judgement
         gaps += map(_worded, judgement.shortfalls)
-        if judgement.straddles_limit:
+        if judgement.straddles_limit and not modeled.coverage.is_too_short_for(criterion):
             gaps.append(_may_be_over(judgement, result))
     return replace(risk, judgements=judgements, gaps=tuple(dict.fromkeys(gaps)), caveats=tuple(dict.fromkeys(caveats)))
 

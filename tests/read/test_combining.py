@@ -82,6 +82,8 @@ def test_sums_are_taken_at_each_receptor_and_highs_are_an_upper_bound(job):
         "Pollutant,CAS,S1 (g/s),S2 (g/s)\nBenzene,71-43-2,0.001,0.003\nToluene,108-88-3,2,1\nTotal,,2.001,1.003\n",
         "Source,Pollutant,Rate,Unit\nS1,Benzene,1,mg/s\nS2,Benzene,3,mg/s\ns1,Toluene,2,g/s\nS2,Toluene,1,g/s\n",
         "Emission rates in g/s\n\n,S1,S2\nBenzene,0.001,0.003\nToluene,2,1\n",
+        "Source,Benzene (g/s),Benzene (mg/s),Toluene (g/s)\nS1,0.001,1,2\nS2,0.003,3,1\n",
+        "EPN,Chemical,Controlled (g/s)\nS1,Benzene,0.001\nS2,Benzene,0.003\nS1,Toluene,2\nS2,Toluene,1\n",
         "g/s,Benzene,Toluene\nS1,0.001,2\nS2,0.003,1\n",
         "Source ID;Description;Benzene;Toluene;Total\n;;g/s;g/s;g/s\nS1;Kiln;0,001;2;2,001\nS2;Dryer;0,003;1;1,003\n",
         "Source,Benzene_g_s,Toluene (g/s),108-88-3 (g/s)\nS1,1e-3,1.5,0.5\nS2,0.003,-,1\n",
