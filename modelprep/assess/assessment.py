@@ -54,7 +54,9 @@ class Assessment(JudgedLimits):
     @cached_property
     def gaps(self) -> tuple[str, ...]:
         """A sentence on everything unknown or unmodeled, for a limit or for a threshold of risk."""
-        return tuple(dict.fromkeys((*super().gaps, *(self.risk.gaps if self.risk else ()))))
+        of_limits, of_risk = super().gaps, self.risk.gaps if self.risk else ()
+        # A limit's gap may be the same sentence, with a cure after it.
+        return (*of_limits, *(gap for gap in of_risk if not any(said.startswith(gap) for said in of_limits)))
 
     @cached_property
     def conclusion(self) -> Conclusion:

@@ -143,6 +143,7 @@ class _Layout:
             unit, period = self._of_the_row(row)
             highest: dict[tuple[str, Spelling, str, int], float] = {}
             for index in filled:
+                rate: tuple[float, str] | None
                 if not (unit or period) and usual[index] and _PLAIN_NUMBER.fullmatch(text := self._cell(row, index)):
                     factor, its_period = usual[index] or (0.0, "")
                     rate = float(text) * factor, its_period

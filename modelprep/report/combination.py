@@ -72,7 +72,7 @@ def combination_document(combination: Combination) -> Document:
     sections = [Section(title, blocks) for title, its in parts.items() if (blocks := list(its))]
     sources = counted(len(combination.table.emitting), "source")
     dropped = f", without {values.dropped:,} on the property" if values.dropped else ""
-    opening = [
+    opening: list[Block] = [
         Facts(
             (
                 ("Rates", combination.table.file.name),
