@@ -117,7 +117,7 @@ def read_files(
     common = replace(common, rules=rule_set, agency_list=agency_list)
     backgrounds = questions.backgrounds_by_pollutant(common, list(rates), background, default_background)
     asked = questions.for_each_pollutant(common, rates, backgrounds, boundary, files[0].site)
-    rule_files = tuple(filter(None, (rule_set.file, agency_list and agency_list.file)))
+    rule_files = tuple(filter(None, (rule_set.file, agency_list.file if agency_list else None)))
     return replace(_judged(files, asked, group), rule_files=rule_files)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import tomli_w
 
+from modelprep.assess import ladder
 from modelprep.assess.ladder import assess_facility
 from modelprep.assess.tiers.refined import tier
 from modelprep.facility.loading.load import load_facility
@@ -160,6 +161,7 @@ def test_the_hours_above_a_level_are_those_of_the_hourly_values():
 def test_the_review_by_land_hours_and_unit_rates(plant, replay, monkeypatch):
     """Y comes from the stack alone at 3e-9 g/s, so its values are the stack's own."""
     monkeypatch.setattr(tier, "confirm", lambda *_: Confirmation({}, None, ()))  # no such run is recorded
+    monkeypatch.setattr(ladder, "_remedies", lambda *_: ())
 
     def assessed(limit, **receptors):
         pollutants = [{"name": "X", "limit_1hr": "9e5 ug/m3"}, {"name": "Y", "limit_1hr": f"{limit} ug/m3"}]

@@ -20,7 +20,7 @@ from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import LB_PER_HR
 from modelprep.geometry.receptors.points import Receptors
-from modelprep.methods.requirements import SourceRate
+from modelprep.methods.requirements import Requirement, SourceRate
 from postproc.averages.averager import Average
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def review_levels(
     levels: list[ReviewedLevel] = []
     if facility.receptors.industrial or asked.non_industrial or asked.multiples:
         is_open = ~on_industrial_land(facility, refined.refinement.receptors) if refined else np.ones(0, bool)
-        levels = [_reviewed(comparison, asked.multiples, refined, is_open) for comparison in toxics]
+        levels = [_reviewed(comparison, judged, refined, is_open) for comparison in toxics]
     multipliers = _multipliers(toxics, sources, refined) if asked.unit_multipliers else ()
     return LevelReview(tuple(levels), tuple(multipliers))
 
@@ -97,60 +97,68 @@ def on_industrial_land(facility: Facility, receptors: Receptors) -> NDArray[np.b
     if not facility.receptors.industrial:
         return np.zeros(len(receptors), bool)
     stated = shapely.union_all(facility.receptors.industrial)
-    land = shapely.union_all([stated, facility.site.boundary]).buffer(_SEAM_M).buffer(-1.5 * _SEAM_M)
-    land = land.intersection(stated.buffer(_SEAM_M)).difference(shapely.union_all(facility.site.public_access))
+    joined = shapely.union_all([stated, facility.site.boundary]).buffer(_SEAM_M).buffer(-1.5 * _SEAM_M)
+    land = joined.intersection(stated.buffer(_SEAM_M)).difference(shapely.union_all(facility.site.public_access))
     is_industrial: NDArray[np.bool_] = shapely.contains_xy(land, receptors.x, receptors.y)
     is_industrial[list(receptors.named)] = False
     return is_industrial
 
 
 def _reviewed(
-    comparison: AssessedLimit, multiples: Sequence[float], refined: RefinedFindings | None, is_open: NDArray[np.bool_]
+    deciding: AssessedLimit, judged: JudgedLimits, refined: RefinedFindings | None, is_open: NDArray[np.bool_]
 ) -> ReviewedLevel:
-    """One limit's highest values. ``is_open`` marks AERMOD's receptors that are not on industrial land."""
-    whole = Highest(comparison.concentration, comparison.impact.x, comparison.impact.y)
-    level = ReviewedLevel(comparison.pollutant, comparison.period, comparison.tier, comparison.limit, whole, whole)
-    if refined is None or comparison.tier != "refined" or comparison.requirement not in refined.refinement.values:
+    """One limit's highest values, of any scenario. ``is_open`` marks AERMOD's receptors off industrial land."""
+    whole = Highest(deciding.concentration, deciding.impact.x, deciding.impact.y)
+    level = ReviewedLevel(deciding.pollutant, deciding.period, deciding.tier, deciding.limit, whole, whole)
+    if refined is None or deciding.tier != "refined" or deciding.requirement not in refined.refinement.values:
         return level
-    receptors = refined.refinement.receptors
-    values = refined.refinement.values[comparison.requirement] + (comparison.requirement.background or 0.0)
+    receptors, at_receptors = refined.refinement.receptors, refined.refinement.values
+    alike = [
+        limit
+        for limit in judged.requirements.items
+        if (limit.pollutant.name, limit.period, limit.kind) == (deciding.pollutant, deciding.period, "aac")
+        and limit in at_receptors
+    ]
+    values = np.array([at_receptors[limit] + limit.steady_background for limit in alike])
 
     def highest_among(kept: NDArray[np.bool_]) -> Highest:
-        index = int(np.where(kept, values, -np.inf).argmax())
-        hours = _hours_above(comparison, multiples, refined, index, float(values[index]))
-        return Highest(float(values[index]), float(receptors.x[index]), float(receptors.y[index]), hours)
+        which, index = divmod(int(np.where(kept, values, -np.inf).argmax()), len(receptors))
+        highest = float(values[which, index])
+        hours = _hours_above(alike[which], judged.facility.rules.review.multiples, refined, index, highest)
+        return Highest(highest, float(receptors.x[index]), float(receptors.y[index]), hours)
 
-    off_property = highest_among(np.ones(len(values), bool))
-    if is_open[int(values.argmax())]:
+    off_property = highest_among(np.ones(len(receptors), bool))
+    if is_open[int(values.max(axis=0).argmax())]:
         return replace(level, off_property=off_property, non_industrial=off_property)
     return replace(level, off_property=off_property, non_industrial=highest_among(is_open) if is_open.any() else None)
 
 
 def _hours_above(
-    comparison: AssessedLimit, multiples: Sequence[float], refined: RefinedFindings, index: int, highest: float
+    hourly: Requirement, multiples: Sequence[float], refined: RefinedFindings, index: int, highest: float
 ) -> dict[str, int] | None:
     """At the receptor ``index``, the worst year's hours above each multiple of a 1-hour limit.
 
-    None are above a level that its ``highest`` hour does not pass. Others take hourly values, and so AERMOD itself.
+    None are above a level that its ``highest`` hour does not pass. Others take hourly values, and so AERMOD itself,
+    and are not counted over a background that varies.
     """
-    if comparison.period != "1-hr" or not multiples:
+    if hourly.period != "1-hr" or not multiples:
         return None
-    background = comparison.requirement.background or 0.0
-    passed = [multiple for multiple in multiples if highest > multiple * comparison.limit]
-    counts = {multiple: Average("1-hr", above=multiple * comparison.limit - background) for multiple in passed}
+    background = hourly.steady_background
+    passed = [multiple for multiple in multiples if highest > multiple * hourly.limit]
+    counts = {multiple: Average("1-hr", above=multiple * hourly.limit - background) for multiple in passed}
     hours = dict.fromkeys(multiples, 0)
     if counts:
-        if refined.superposer is None:
+        if refined.superposer is None or hourly.hourly_background:
             return None
         field = refined.field.network
-        deck = replace(field.deck_of[_target(comparison, refined)], averages=tuple(counts.values()), targets=())
+        deck = replace(field.deck_of[_target(hourly, refined)], averages=tuple(counts.values()), targets=())
         (found,) = refined.superposer.statistics(field.setup, [deck], field.setup.receptors[[index]])
         hours |= {multiple: int(found[count].values[0]) for multiple, count in counts.items()}
     return {f"{multiple:g}": count for multiple, count in hours.items()}
 
 
-def _target(comparison: AssessedLimit, refined: RefinedFindings) -> Target:
-    return next(target for target in refined.field.statistics if target.requirement is comparison.requirement)
+def _target(requirement: Requirement, refined: RefinedFindings) -> Target:
+    return next(target for target in refined.field.statistics if target.requirement is requirement)
 
 
 def _multipliers(
@@ -160,13 +168,13 @@ def _multipliers(
     by_aermod: dict[str, dict[str, Target]] = {}
     for comparison in toxics:
         if refined and refined.superposer and comparison.requirement in refined.refinement.values:
-            target = _target(comparison, refined)
+            target = _target(comparison.requirement, refined)
             for source in refined.field.deck_of[target].rates:
                 by_aermod.setdefault(source, {}).setdefault(comparison.period, target)
     if refined and by_aermod:
         yield from _from_aermod(by_aermod, refined)
     results = {result.id: result for result in sources}
-    for source, period in dict.fromkeys((source, c.period) for c in toxics for source in c.rates):
+    for source, period in dict.fromkeys((c.requirement.modeled_as(s), c.period) for c in toxics for s in c.rates):
         result = results.get(source)
         if period not in by_aermod.get(source, ()) and result and result.peaks:
             yield UnitMultiplier(

@@ -36,7 +36,8 @@ def read_list(path: Path, rules: RuleSet) -> AgencyList:
     if sum(len(sheet.rows) for sheet in sheets) > MOST_ROWS:
         raise InputError(f"the list is over the limit of {MOST_ROWS:,} rows", file=path, cure="Keep the rows you need.")
     tables = find_tables(sheets, VOCABULARY, _is_a_list)
-    substances, notes = [], list(_left_out(sheets, tables))
+    substances: list[ListedSubstance] = []
+    notes = list(_left_out(sheets, tables))
     for table in tables:
         reader = _TableReader(table, rules)
         substances += reader.substances()

@@ -32,8 +32,8 @@ def level_review(assessment: Assessment) -> Iterator[Block]:
             "Unit impact multipliers",
             (SOURCE, PERIOD, _MODEL, Column("Multiplier", "number", f"{UG} per lb/hr")),
             [(m.source, m.period, TIERS[m.tier], m.ug_m3_per_lb_hr) for m in review.multipliers],
-            "Each is one source's own highest value in ambient air at a modeled rate of 1 lb/hr. Rates times these add "
-            "to an upper bound, since the highest values need not fall at one place and time.",
+            "Each is one source's own highest value at a modeled rate of 1 lb/hr. At the receptors that were modeled, "
+            "rates times these add to an upper bound, since the highest values need not fall at one place and time.",
             sheet="Unit multipliers",
         )
 
@@ -68,4 +68,4 @@ def _hours_above(levels: Sequence[ReviewedLevel], multiples: Sequence[float], te
         note = "The most hours in any one year of the weather, at the receptor of that highest value."
         yield Table(f"Hours above the 1-hour {term}", columns, rows, note, sheet="Hours above")
     if uncounted := [level.pollutant for level in levels if level.off_property.hours_above is None]:
-        yield Paragraph(f"Counting hours takes AERMOD's hourly values (--aermod). Not counted: {'; '.join(uncounted)}.")
+        yield Paragraph(f"Counting hours takes --aermod and a steady background. Not counted: {'; '.join(uncounted)}.")
