@@ -7,7 +7,9 @@ import pytest
 from modelprep.assess.judging import compare
 from modelprep.assess.ladder import assess_facility
 from modelprep.assess.results import Impact
+from modelprep.assess.tiers.refined.field import statistics_at
 from modelprep.decks.aermod.doubts import find_doubts
+from modelprep.decks.aermod.plan import plan_decks
 from modelprep.decks.aermod.setup import prepare
 from modelprep.facility.loading.load import load_facility
 from modelprep.facility.model.units import TPY
@@ -15,8 +17,9 @@ from modelprep.methods.requirements import find_requirements
 from modelprep.report.contents import assessment_document
 from modelprep.report.formats.results_json import results_json
 from modelprep.report.starter import import_deck
+from modelprep.run.pieces.superpose import open_superposer
 from postproc.support.errors import InputError
-from tests.support.refined import THREE_DAYS
+from tests.support.refined import THREE_DAYS, replay, works  # noqa: F401 (a fixture)
 
 SUMMER_OFF = [1] * 5 + [0] * 3 + [1] * 4  # 273 days run
 FEW = {"fence_spacing": "400 m", "grids": [{"spacing": "500 m", "extent": "500 m"}]}
@@ -121,6 +124,24 @@ def test_aermod_s_row_gives_the_background_of_the_hours_that_decide(plant):
     """The deck printed 100, of which the stack gave 55. The impact is that less the lowest hour, 20."""
     [row] = compare({limits(no2(plant))["NO2", "1-hr", "naaqs"]: Impact(80, {"S1": 55})}, "refined")
     assert (row.concentration, row.background, row.judgement.high) == (100, 45, 100)
+
+
+def test_the_sums_add_a_background_to_each_hour_before_ranking(plant, replay):  # noqa: F811
+    """AERMOD is played back for three days of March. The yard is idle at 11 p.m., when the background peaks."""
+    rows = "".join(f"{hour},{1e5 if hour == 23 else 10}\n" for hour in range(1, 25))
+    (plant.path.parent / "b.csv").write_text(f"Hour,Value (ug/m3)\n{rows}", encoding="utf-8")
+
+    def totals(background):
+        entry = {"name": "X", "limit_15min": "50000 ug/m3", "background": {"15-min": background}}
+        facility = load_facility(works(plant, x=(0, 0.2), pollutant=[entry]))
+        setup = prepare(facility)
+        [deck] = [d for d in plan_decks(facility, find_requirements(facility), setup.by_id, setup.weather) if d.targets]
+        with open_superposer(setup, replay.program, 1, None, replay.scratch, None) as superposer:
+            [(target, found)] = statistics_at(superposer, setup, [deck], setup.receptors).items()
+        return found.values * target.scale + target.requirement.steady_background
+
+    assert totals("1e5 ug/m3").max() > 1e5 + 10
+    assert totals("b.csv") == pytest.approx(1e5)
 
 
 def test_tier_3_has_no_default_ozone_or_ratio(plant):

@@ -137,7 +137,8 @@ def _gas_of(info: ValidationInfo) -> _Gas:
     if symbol := limits.criteria_pollutant(name, cas):
         return _Gas(name, symbol)
     substance = limits.find_substance(cas or name)
-    return _Gas(name, None, info.data.get("molecular_weight") or (substance and substance.toxicity.molecular_weight))
+    listed = substance.toxicity.molecular_weight if substance else None
+    return _Gas(name, None, info.data.get("molecular_weight") or listed)
 
 
 def _background(value: object, info: ValidationInfo) -> Background | _FromMonitor:

@@ -67,7 +67,7 @@ class Monitor:
 
         ``symbol`` is that of a criteria pollutant. A period with no federal standard takes the highest of any year.
         """
-        rows = [row for row in limits.standards(symbol) if row.period == period] if symbol else []  # type: ignore[arg-type]
+        rows = [row for row in limits.standards(symbol) if row.period == period] if symbol else []
         standard = rows[0] if rows and rows[0].limit_ug_m3 else None
         rank, averaged = (standard.rank, standard.averaged_over_years) if standard else (1, False)
         means = {year: _means(hours, period, by_quarter=averaged) for year, hours in self._years.items()}

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from modelprep.facility.model import units
-from modelprep.facility.tables.cells import SheetRow
+from modelprep.facility.tables.cells import NOTHING, SheetRow
 from modelprep.facility.tables.headings import Heading, any_unit, split_unit, words
 from modelprep.facility.tables.table import Table, Unread
 from postproc.support.errors import InputError
@@ -49,6 +49,11 @@ def unit_named(text: str) -> str:
         unit for name, unit in _SPELLED_OUT.items() if words(text).replace("s per cubic", "s cubic").startswith(name)
     )
     return next(spelled_out, units.spelling(text) if units.spelling(text) in AMBIENT.factors else "")
+
+
+def filled_rows(table: Table) -> list[SheetRow]:
+    """A table's rows, without any that hold only dashes or "N/A"."""
+    return [row for row in table.rows if any(cell.casefold() not in NOTHING for cell in row.cells)]
 
 
 def require_all_read(unread: Iterable[Unread]) -> None:

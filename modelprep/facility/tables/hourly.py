@@ -12,7 +12,14 @@ from modelprep.facility.model import units
 from modelprep.facility.model.timing import HourlyEmissions, HourlyValues, Pattern
 from modelprep.facility.model.units import BadValueError, UnitKind
 from modelprep.facility.tables.cells import Sheet, SheetRow
-from modelprep.facility.tables.concentrations import Levels, gas_named, require_all_read, unit_named, value_heading
+from modelprep.facility.tables.concentrations import (
+    Levels,
+    filled_rows,
+    gas_named,
+    require_all_read,
+    unit_named,
+    value_heading,
+)
 from modelprep.facility.tables.headings import Heading, Vocabulary, split_unit, term, words
 from modelprep.facility.tables.patterns import read_pattern
 from modelprep.facility.tables.sheets import read_sheets
@@ -101,7 +108,7 @@ def _twice(table: Table, row: SheetRow, hour: int) -> InputError:
 def _rows_for(table: Table, key: str, is_wanted: Callable[[str], bool]) -> list[SheetRow]:
     """The rows whose cell under ``key`` is wanted; all of them if there is no such column."""
     if not table.columns(key):
-        return table.rows
+        return filled_rows(table)
     wanted = {text for text in {table.text(row, key) for row in table.rows} if is_wanted(text)}
     return [row for row in table.rows if table.text(row, key) in wanted]
 

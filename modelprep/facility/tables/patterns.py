@@ -10,7 +10,7 @@ from typing import NamedTuple
 from modelprep.facility.model.timing import MONTHS, SEASONS, Pattern
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, SheetRow
-from modelprep.facility.tables.concentrations import AMBIENT, Levels, require_all_read, value_heading
+from modelprep.facility.tables.concentrations import AMBIENT, Levels, filled_rows, require_all_read, value_heading
 from modelprep.facility.tables.headings import Heading, Vocabulary, split_unit, term, without_brackets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
 from modelprep.facility.tables.times import clock_hour, hours_to_end, part_named
@@ -121,15 +121,17 @@ def _cells(table: Table, gas: str) -> Iterator[_Cell]:
     across = table.columns("numbered") or table.columns("part")
     labels = {key: table.column(key) for key in ("hour", "season")}
     values = across or [Levels.column_of(table, gas)]
-    if across and labels == {"hour": None, "season": None} and across[0] and len(table.rows) > 1:
-        labels["hour" if clock_hour(table.rows[0].cell(across[0] - 1)) is not None else "season"] = across[0] - 1
+    if across and labels == {"hour": None, "season": None} and across[0] and len(filled_rows(table)) > 1:
+        labels["hour" if clock_hour(filled_rows(table)[0].cell(across[0] - 1)) is not None else "season"] = (
+            across[0] - 1
+        )
     if table.columns("numbered") and labels["hour"] is not None and len(across) > len(MONTHS):
         labels = {"hour": None, "season": labels["hour"]}  # "Hour" stands in the corner, for the row beside it
     summaries = [index for index, head in enumerate(table.heads) if _SUMMARY.fullmatch(without_brackets(head.text))]
     read = [*(column for column in labels.values() if column is not None), *summaries]
     require_all_read(table.unread(read))
     table.check_shifts(values)
-    rows = [row for row in table.rows if not _SUMMARY.fullmatch(next(filter(None, row.cells)))]
+    rows = [row for row in filled_rows(table) if not _SUMMARY.fullmatch(next(filter(None, row.cells)))]
     for row, column in product(rows, values):
         part, hour = (1, 0), None
         if (index := labels["hour"]) is not None and (hour := clock_hour(table.text(row, index))) is None:

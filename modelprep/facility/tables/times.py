@@ -19,7 +19,7 @@ _SEASONS = (
 )
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _CLOCK = re.compile(
-    r"(?:hour|hr|he|h)?\W*(\d{1,2})(?:[:.,h]?00?(?::00(?:\.0+)?)?)??\s*(?:([ap])\.?m\.?|h|hr|lst)?"
+    r"(?:hour|hr|he|h)?\W*(\d{1,2})(?:[:h]?00(?::00(?:\.0+)?)?|[.,]0+)??\s*(?:([ap])\.?m\.?|h|hr|lst)?"
     r"(?:\s*(?:-|–|to)\s*(\d[\d:]*\s*(?:[ap]m)?))?"
 )
 _STAMP = re.compile(r"(.*?\d)(?:[ T]+)(\d{1,2}:\d\d.*?)(?:[-+]\d\d:\d\d)?")
@@ -54,11 +54,12 @@ def clock_hour(text: str) -> int | None:
 
     A span such as "06:00-07:00" or "06:00-06:59" gives its start.
     """
-    if not (match := _CLOCK.fullmatch(text.strip().casefold()[:40])):
+    text = text.strip().casefold()[:40]
+    if re.fullmatch(r"\d(\.\d+)?e\+?0?[01]", text):  # a column that is formatted with exponents
+        text = f"{float(text):g}"
+    if not (match := _CLOCK.fullmatch(text.zfill(4) if re.fullmatch(r"\d00", text) else text)):
         return None
     hour = int(match[1])
-    if text.strip() in ("100", "200"):  # on the 24-hour clock, without the leading zero
-        hour = int(text) // 100
     if match[2]:
         return hour % 12 + 12 * (match[2] == "p") if 1 <= hour <= 12 else None
     return hour if hour <= 24 else None

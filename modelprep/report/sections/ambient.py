@@ -36,7 +36,7 @@ def _backgrounds(facility: Facility) -> Iterator[Table]:
     if not any(value.method for _, _, value in stated):
         return
     rows: list[Row] = [
-        (name, period, value.pattern and value.pattern.lowest, float(value), value.method or "As stated")
+        (name, period, value.pattern.lowest if value.pattern else None, float(value), value.method or "As stated")
         for name, period, value in stated
     ]
     columns = (POLLUTANT, PERIOD, Column("Lowest", "number", UG), Column("Highest", "number", UG), Column("Method"))

@@ -67,6 +67,8 @@ LAYOUTS = {
     "plain": by_season(),
     "from 0": by_season(label=lambda h: h - 1),
     "clock": by_season(label=lambda h: f"{h - 1:02}:00"),
+    "hundreds": by_season(label=lambda h: 100 * h),
+    "a row of dashes": [by_season()[0], "-----", *by_season()[1:]],
     "am and pm": by_season(label=lambda h: f"{(h - 2) % 12 + 1}:00 {'AM' if h <= 12 else 'PM'}"),
     "spans": by_season(label=lambda h: f"{h - 1:02}:00-{h:02}:00"),
     "other order and names": by_season(("DJF", "spring", "SUMMER (Jun-Aug)", "Autumn"), (3, 1, 0, 2)),
