@@ -27,6 +27,10 @@ class Reading:
     files: list[Path] = field(default_factory=list)
     rules: RuleSet = field(default_factory=federal_rules)
     """The facility's own, once ``[facility]`` has been read."""
+    headings: dict[str, str] = field(default_factory=dict)
+    """The meaning that the user states for each of some headings, as they are typed."""
+    drawn_buildings: list[Problem] = field(default_factory=list)
+    """Notes of the buildings with heights that the file of the boundary holds too."""
     whole: bool = True
     """False once a file of sources or emissions could not be read: what it would give is then not missed."""
 

@@ -1,166 +1,65 @@
-"""The tables on a sheet, found by their headings among titles and notes."""
+"""The tables of the form on a sheet, found by their headings among titles and notes."""
 
 from __future__ import annotations
 
-import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
 
-from modelprep.facility.form.heads import REMARK, is_unit, read_heads
-from modelprep.facility.form.tables import AREAS, BUOYANT, PITS, VERTICES, FormTable, table_with
-from modelprep.facility.form.unread import NUMBER, rows_that_may_matter
+from modelprep.facility.form.block import TableBlock
+from modelprep.facility.form.heads import form_vocabulary, heads_a_table
+from modelprep.facility.form.layouts import form_blocks
+from modelprep.facility.form.names import SourceNames
+from modelprep.facility.form.turned import split_turned
+from modelprep.facility.form.unread import rows_that_may_matter
 from modelprep.facility.reading import Reading
-from modelprep.facility.tables.cells import MOST_CELLS, Sheet, SheetRow
-from modelprep.facility.tables.headings import Heading
-from postproc.support.errors import InputError
-
-MOST_HEADINGS = 5_000
-"""Rows of a sheet that look like headings. A table may repeat its own on every page."""
-SET_ASIDE = "If the sheet is no part of the form, start its name with #."
-
-_HINT = re.compile(
-    r"(?i)(?<![a-z])(id|cas)(?![a-z])|pollutant|chemical|compound|substance|height|buoyan|easting|emission|diam|vertex"
-)
-_MOST_LINES = 4
-_WIDEST = 200
+from modelprep.facility.tables.cells import Sheet, SheetRow, has_number
+from modelprep.facility.tables.finding import SET_ASIDE, fill_merged, split_at_headings
+from modelprep.facility.tables.headings import STATE_MEANING
 
 
-@dataclass
-class TableBlock:
-    """The rows under one set of headings. ``table`` is None if they are not those of a table of the form."""
+class BlockFinder:
+    """Finds the tables of one facility's sheets. ``stated`` holds the user's own meanings for headings."""
 
-    sheet: Sheet
-    line: int
-    """The number of the row where the headings end."""
-    heads: list[Heading]
-    table: FormTable | None
-    rows: list[SheetRow] = field(default_factory=list)
+    def __init__(self, names: SourceNames, stated: Mapping[str, str]) -> None:
+        self._names, self._stated = names, stated
+        self._vocabulary = form_vocabulary(names, stated)
 
-    @property
-    def keys(self) -> set[str]:
-        """The keys of the known headings, without remarks."""
-        return {head.key for head in self.heads} - {"", REMARK}
+    def learn_sources(self, sheets: Sequence[Sheet]) -> None:
+        """Add the sources of some sheets to the names, so that rates can stand under them on any sheet."""
+        with_heights = [sheet for sheet in sheets if self._may_hold_sources(sheet)]
+        for block in [block for sheet in with_heights for block in self._blocks(sheet)]:
+            if block.table and block.table.types and "id" in block.keys:
+                columns = [*block.columns("id"), *block.columns("description", "alias", "previous_id")]
+                for row in block.rows:
+                    if has_number(row) and "total" not in row.cell(columns[0]).casefold():
+                        self._names.add(*(row.cell(column) for column in columns))
+        self._vocabulary = form_vocabulary(self._names, self._stated)  # a new one forgets how headings were read
 
+    def _may_hold_sources(self, sheet: Sheet) -> bool:
+        """Whether a sheet is worth a search for sources. A long list of rates has no word for a height."""
+        if len(sheet.rows) < 1_000 or self._stated:
+            return True
+        said = " ".join("".join(row.cells) for row in sheet.rows).casefold()
+        return any(word in said for word in ("height", "ht", "hgt"))
 
-class _HeadingRows(NamedTuple):
-    """Rows that may be headings, by their indices. More columns and units score higher, then fewer rows."""
+    def find(self, sheet: Sheet, reading: Reading) -> list[TableBlock]:
+        """The tables of the form on a sheet. Rows of numbers that belong to none are reported to ``reading``."""
+        blocks = list(self._blocks(sheet))
+        first_line = min((block.line for block in blocks if block.table and not block.sheet.turned_from), default=None)
+        for block in blocks:
+            if not block.table:
+                _report_unread(block, first_line is not None and first_line < block.line, reading)
+        return [block for block in blocks if block.table]
 
-    score: tuple[float, int]
-    first: int
-    last: int
-    heads: list[Heading]
-
-
-def has_number(row: SheetRow) -> bool:
-    """Whether any cell of a row is a number, perhaps with a short unit. Such a row may be data, and is no heading."""
-    return any(map(NUMBER.fullmatch, row.cells))
-
-
-def _filled_count(row: SheetRow) -> int:
-    """The number of a row's cells that are not empty."""
-    return len(row.cells) - row.cells.count("")
-
-
-def find_blocks(sheet: Sheet, reading: Reading) -> list[TableBlock]:
-    """The tables of the emission point form on a sheet, each as its headings and the rows under them.
-
-    Rows of numbers that belong to no such table are reported to ``reading``.
-    """
-    blocks = _split_at_headings(sheet)
-    tables = [block for block in blocks if block.table]
-    for block in blocks:
-        if not block.table:
-            after_table = bool(tables) and tables[0].line < block.line
-            _report_unread(block, after_table, reading)
-    _fill_merged(sheet, tables)
-    return tables
-
-
-def _split_at_headings(sheet: Sheet) -> list[TableBlock]:
-    """A sheet's rows in blocks, each under its own headings. The first block holds the rows above any heading."""
-    rows = sheet.rows
-    blocks = [TableBlock(sheet, 0, [], None)]
-    index = block_start = tried = 0
-    while index < len(rows):
-        row = rows[index]
-        headings = None
-        if _filled_count(row) > 1 and not has_number(row) and any(map(_HINT.search, row.cells)):
-            tried += 1
-            if tried > MOST_HEADINGS:
-                message = f"a sheet is over the limit of {MOST_HEADINGS:,} rows of headings"
-                raise InputError(message, file=sheet.file, cure=SET_ASIDE)
-            headings = _headings(rows, index, block_start)
-        above = blocks[-1].rows
-        if headings is None:
-            above.append(row)
-            index += 1
-            continue
-        del above[len(above) - (index - headings.first) :]  # the headings may start above this row
-        titles = [" ".join(title.cells) for title in above[-2:] if not has_number(title)]
-        table = _table(headings.heads, " ".join([*titles, sheet.name]))
-        blocks.append(TableBlock(sheet, rows[headings.last].number, headings.heads, table))
-        index = block_start = headings.last + 1
-    return blocks
-
-
-def _headings(rows: Sequence[SheetRow], index: int, earliest: int) -> _HeadingRows | None:
-    """The one to four rows, including ``rows[index]``, that read best as one table's headings.
-
-    They start no higher than ``rows[earliest]``. The result is None if no such rows name two of the form's columns, or
-    if better headings start further down among them, so that this row is only a title.
-    """
-    candidates = []
-    for first in range(max(index + 1 - _MOST_LINES, earliest), index + 1):
-        candidates += [run for run in _runs(rows, first) if run.last >= index]
-    if not candidates:
-        return None
-    best = max(candidates)
-    for first in range(index + 1, best.last + 1):
-        if any(run.score > best.score for run in _runs(rows, first)):
-            return None
-    return best
-
-
-def _runs(rows: Sequence[SheetRow], first: int) -> Iterator[_HeadingRows]:
-    """Yield each run of up to four rows from ``first`` that heads at least two columns of the form, with its score.
-
-    A known column scores 1, each unit or other detail a quarter, and a last row that holds a bare unit an eighth.
-    """
-    for last in range(first, min(first + _MOST_LINES, len(rows))):
-        if has_number(rows[last]) or len(rows[last].cells) > _WIDEST:
-            return
-        heads = read_heads(rows[first : last + 1])
-        known = [head for head in heads if head.key not in ("", REMARK)]
-        meanings = {(head.key, (head.axis.name, head.axis.degrees) if head.axis else None) for head in known}
-        score = len(meanings) + sum(map(_details, known)) / 4
-        if any(map(is_unit, rows[last].cells)):
-            score += 1 / 8
-        if len(meanings) > 1:
-            yield _HeadingRows((score, first - last), first, last, heads)
-
-
-def _details(head: Heading) -> int:
-    """A count of what a heading states beside its name, for scoring rows as headings: 1 for "Height (ft)".
-
-    A coordinate gets one each for a unit, "UTM", a zone, a datum, and saying which point it is, such as the centre.
-    """
-    axis = head.axis
-    if axis is None:
-        return 1 if head.unit else 0
-    return sum(map(bool, (axis.unit_m, axis.utm, axis.zone, axis.nad27 is not None, head.key != "place")))
-
-
-def _table(heads: list[Heading], title: str) -> FormTable | None:
-    """Which table of the form has these headings, or None. The ``title`` above them tells pits and vertices apart."""
-    keys = {head.key for head in heads}
-    table = table_with(keys)
-    if table is AREAS and re.search(r"(?i)\bopen[ _-]?pit", title):
-        table = PITS
-    elif table is None and "place" in keys and "height" not in keys and "vert" in title.casefold():
-        table = VERTICES
-    return table if "id" in keys or table is BUOYANT else None
+    def _blocks(self, sheet: Sheet) -> Iterator[TableBlock]:
+        """Yield all of a sheet's rows in blocks, each under its own headings or above them all."""
+        rest, turned = split_turned(sheet, self._vocabulary)
+        for part, titles in (*turned, (rest, [])):
+            above, *headed = split_at_headings(part, self._vocabulary, lambda heads: heads_a_table(heads, self._names))
+            fill_merged(part, [rows.rows for rows in headed])
+            yield TableBlock(part, 0, [], above.rows)
+            for rows in headed:
+                block = TableBlock(part, rows.line, rows.heads, rows.rows, [*titles, *rows.titles])
+                yield from form_blocks(block, self._names)
 
 
 def _report_unread(block: TableBlock, after_table: bool, reading: Reading) -> None:
@@ -171,9 +70,10 @@ def _report_unread(block: TableBlock, after_table: bool, reading: Reading) -> No
     emissions.
     """
     fewest_cells = 2 if block.heads else 3
-    data = [row for row in block.rows if has_number(row) and _filled_count(row) >= fewest_cells]
+    data = [row for row in block.rows if has_number(row) and row.filled >= fewest_cells]
     keys, sheet = block.keys, block.sheet
-    like_a_table = after_table or "rate" in keys or {"id", "pollutant"} <= keys or ("height" in keys and len(keys) > 2)
+    has_rates = "rate" in keys and not keys.isdisjoint(("id", "pollutant"))
+    like_a_table = after_table or has_rates or {"id", "pollutant"} <= keys or ("height" in keys and len(keys) > 2)
     if not (data and like_a_table):
         message = "these rows stand under no headings of the form, and are not read"
         headings = SheetRow(block.line, tuple(head.text for head in block.heads))
@@ -185,35 +85,9 @@ def _report_unread(block: TableBlock, after_table: bool, reading: Reading) -> No
             problem = sheet.problem(data[0].number, None, message, SET_ASIDE if sheet.name else "")
             reading.warn(problem, "replaced", "Their numbers are references or dates, which no model takes.")
         return
-    if "id" not in keys:
+    if "id" not in keys and "id" not in block.given:
         lacking = 'an "Emission Point ID" column'
     else:
         lacking = 'a "Pollutant Name" column' if "rate" in keys else "the columns that tell which table they are"
-    cure = "Head the columns as the form does. " + (SET_ASIDE if sheet.name else "")
+    cure = f"Head the columns as the form does, or {STATE_MEANING}. " + (SET_ASIDE if sheet.name else "")
     reading.problems.append(sheet.problem(block.line, None, f"these headings lack {lacking}", cure.strip()))
-
-
-def _fill_merged(sheet: Sheet, blocks: list[TableBlock]) -> None:
-    """Copy the value of each cell that is merged down over several rows into all those rows of the ``blocks``.
-
-    Excel saves it in the top row alone, so an ID merged over three emissions would be missing from two.
-    """
-    slots = [(block.rows, index) for block in blocks for index in range(len(block.rows))]
-    row_numbers = [rows[index].number for rows, index in slots]
-    cells_copied = 0
-    for merge in sheet.merges:
-        covered = slots[bisect_left(row_numbers, merge.top) : bisect_right(row_numbers, merge.bottom)]
-        if len(covered) < 2:
-            continue
-        rows, index = covered[0]
-        top = rows[index]
-        if top.number != merge.top or not top.cell(merge.left):
-            continue
-        cells_copied += len(covered) * len(top.cells)
-        if cells_copied > MOST_CELLS:
-            raise InputError(f"over {MOST_CELLS:,} cells are merged", file=sheet.file, cure="Unmerge them.")
-        for rows, index in covered[1:]:
-            cells = list(rows[index].cells)
-            cells += [""] * (merge.left + 1 - len(cells))
-            cells[merge.left] = top.cell(merge.left)
-            rows[index] = SheetRow(rows[index].number, tuple(cells))

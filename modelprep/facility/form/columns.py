@@ -14,6 +14,8 @@ EVERY_PERIOD = "max hourly"
 FLARE_IF_UNKNOWN = {"velocity": (65.5, "ft/s"), "temperature": (1831.7, "degf"), "heat_loss": (0.55, "")}
 """What the instructions say to enter."""
 
+_SCHEDULE = "(max(imum)?|annual|daily)*(operating|operation|op)?(schedule|time|(hours|hrs)(operation)?)?"
+
 
 class FormColumn(NamedTuple):
     """One column that a table of the form may have.
@@ -57,38 +59,65 @@ def _building(word: str, spellings: str) -> FormColumn:
 
 def _hours(span: str, spellings: str) -> FormColumn:
     """The column for the hours of operation in a day, week or year, which ``span`` names and ``spellings`` matches."""
-    pattern = f"(max(imum)?)?(operating)?(schedule|hours(operation)?)?(hours|hrs?|h)(per|a)?({spellings})"
+    pattern = f"{_SCHEDULE}(hours|hrs?|h)(operation)?(per|a)?({spellings})"
+    if span == "year":
+        pattern += "|annual(operating|op)?(hours|hrs)(operation)?"
     return FormColumn(f"hours_per_{span}", f"Hours per {span.title()}", pattern)
 
 
-_GAS = "(stack)?(gas)?(exit|exhaust|discharge)?(gas)?"
-_OWNER = "(emissions?(point|pt|source)|release(point|pt)|ep|source|stack|point|flare)"
+_GAS = "(stack|stk|exit|exhaust|exh|discharge|outlet|release|flue|gas|air|actual|design){0,4}"
+_OWNER = "(emissions?(point|pt|source)|release(point|pt)|epn?|source|src|stack(vent)?|stk|vent|point|flare)"
+_STACK = "(stack|stk|vent|duct|exit|outlet|discharge|exhaust|opening|tip|top)"
+_NUMBER = "ids?|no|idno|num(ber)?|idnumber|identifi(er|cation)|code|tag|designation"
 _SIZE = "(dimension|dim|length|size)"
 
 _ALL = (
-    FormColumn("id", "Emission Point ID", f"{_OWNER}(ids?|no|idno|number)?|id(no)?|sourceidentification"),
+    FormColumn("id", "Emission Point ID", f"(model|aermod)?{_OWNER}({_NUMBER})?|(model|aermod)?id(no)?"),
+    FormColumn(
+        "alias", "Emission Unit", f"((emissions?)?unit|eu|fin|equip(ment)?|process|device)({_NUMBER}|name)?|tag"
+    ),
     FormColumn("previous_id", "Previous ID", f"(previous|old|former){_OWNER}?id"),
-    FormColumn("description", "Description/Name", f"{_OWNER}?(descriptionname|namedescription|description|desc|name)"),
-    FormColumn("type", "Source Type", "(source)?type"),
+    FormColumn(
+        "description",
+        "Description/Name",
+        f"({_OWNER}|(emissions?)?unit|equipment|process)?(descriptionname|namedescription|description|descr?|name)",
+    ),
+    FormColumn("type", "Source Type", "(source|src|model(source)?)?type"),
     FormColumn("anchor", "Coordinates Refer To", "(coordinates?)(referto|are|at|reference)|referencepoint|anchor"),
-    FormColumn("zone", "UTM Zone", "(utm)?zone"),
-    FormColumn("datum", "Datum", "(horizontal)?datum|projection"),
-    _feet("height", "Release Height – AGL", "(stack|source|flare|actual)?(release)?(height|ht|hgt)"),
-    FormColumn("temperature", "Temperature", f"{_GAS}temp(erature)?", units.TEMPERATURE, "°F"),
-    FormColumn("velocity", "Exit Velocity", f"{_GAS}vel(ocity)?", units.VELOCITY, "ft/sec"),
-    FormColumn("flow", "Exhaust Flow", f"{_GAS}(actual|volumetric|air)?flow(rate)?", units.FLOW, "acfm"),
-    _feet("diameter", "Inside Diameter", "(stack)?(inside|inner|internal|interior|exit)?(stack)?dia(m|meter)?"),
+    FormColumn("zone", "UTM Zone", "(utm)?(coordinates?|location)?(utm)?zone"),
+    FormColumn("datum", "Datum", "(utm|horiz(ontal)?|coord(inate)?s?)*datum|projection|coordinatesystem"),
+    _feet(
+        "height",
+        "Release Height – AGL",
+        f"({_STACK}|source|flare|actual|physical|release|rel){{0,3}}(height|ht|hgt|hght)(hs?)?|hs|h",
+    ),
+    FormColumn("temperature", "Temperature", f"{_GAS}(temp(erature)?(ts?)?|ts?)", units.TEMPERATURE, "°F"),
+    FormColumn("velocity", "Exit Velocity", f"{_GAS}(vel(oc(ity)?)?(vs?)?|speed|vs?)", units.VELOCITY, "ft/sec"),
+    FormColumn("flow", "Exhaust Flow", f"{_GAS}(vol(ume|umetric)?)?{_GAS}flow(rate)?", units.FLOW, "acfm"),
+    _feet(
+        "diameter",
+        "Inside Diameter",
+        f"({_STACK}|inside|inner|internal|interior|int|equiv(alent)?|eq|effective){{0,3}}"
+        f"(dia(m|meter)?(ds?|(or)?(dimensions?|size|lx?w))?|ds?)|{_STACK}+(size|dimensions)",
+    ),
+    _feet("opening_length", "Outlet Length", f"(rectangular)?{_STACK}+length"),
+    _feet("opening_width", "Outlet Width", f"(rectangular)?{_STACK}+width"),
+    FormColumn("outlet_area", "Outlet Area", f"{_STACK}+(crosssection(al)?)?area", units.AREA, "ft²"),
     FormColumn(
         "orientation",
         "Discharge Orientation",
-        "(stack|discharge|release|exhaust)?(orientation|direction)",
+        f"({_STACK}|release)*(orient(ation)?|direction|dir)(vh|hv|vhd)?|vh|hv|vert(ical)?(or)?horiz(ontal)?",
         choices=("Vertical", "Horizontal", "Downward"),
     ),
-    _yes_no("rain_cap", "Rain Cap (Y/N)", "(rain)?(cap|capped|hat)"),
+    FormColumn("outlet", "Outlet Type", f"({_STACK}|release)+(type|config(uration)?)|discharge|outlet|release"),
+    _yes_no("rain_cap", "Rain Cap (Y/N)", "(stack)?(has)?(rain|weather)?(cap|capped|hat)(stack|present|installed)?"),
+    _yes_no("horizontal", "Horizontal (Y/N)", f"{_STACK}?horiz(ontal)?({_STACK}|release)?"),
+    _yes_no("vertical", "Vertical (Y/N)", f"{_STACK}?vert(ical)?({_STACK}|release)?"),
+    _yes_no("downward", "Downward (Y/N)", f"{_STACK}?downward({_STACK}|release)?"),
     _feet(
         "fence_distance",
         "Distance to Nearest Property Boundary",
-        "dist(ance)?(to)?(nearest|closest)?(property|plant|prop)?(boundary|line|fence|fenceline)"
+        "dist(ance)?(to)?(nearest|closest)?(property|plant|prop)?(boundary|line|fence|fenceline|pl)"
         "|(fence|fenceline|boundary|propertyline)dist(ance)?",
     ),
     _feet("building", "Building Height, Length, and Width", "(building|bldg)(dimensions)?(heightlengthwidth|hx?lx?w)"),
@@ -121,7 +150,10 @@ _ALL = (
     FormColumn("buoyancy", "Average Buoyancy Parameter", "(average|avg)?buoyancy(parameter)?", BUOYANCY, "m⁴/s³"),
     FormColumn("group", "Line Group", "(buoyant)?(line)?group(id)?"),
     FormColumn(
-        "pollutant", "Pollutant Name", "(air|toxic)?(pollutant|chemical|compound|substance|contaminant)s?(name)?"
+        "pollutant",
+        "Pollutant Name",
+        "(source|air|toxic|regulated|hazardous|name)*(pollutant|poll|chemical|compound|substance|contaminant|constituent"
+        "|specie|analyte|toxic|[ht]ap)s?(name|emitted|[ht]aps?)?",
     ),
     FormColumn("cas", "CAS #", "cas(registry)?(no|number|rn)?"),
     _rate("rate", "Emission Rate", "(max(imum)?)?(hourly)?(modeled)?(emissions?(rates?)?|rate)"),
@@ -147,11 +179,25 @@ _ALL = (
     _hours("day", "day|d"),
     _hours("week", "week|wk"),
     _hours("year", "year|yr"),
+    FormColumn("days_per_week", "Days per Week", f"{_SCHEDULE}(days?|d)(per|a)?(week|wk)"),
+    FormColumn("days_per_year", "Days per Year", f"{_SCHEDULE}(days?|d)(per|a)?(year|yr)"),
+    FormColumn("weeks_per_year", "Weeks per Year", f"{_SCHEDULE}(weeks?|wks?)(per|a)?(year|yr)"),
+    FormColumn(
+        "working",
+        "Emission Factor",
+        "((un)?controlled)?(emissions?factor|ef)(units?|source|reference|lb.*|kg.*|g.*)?"
+        "|(max(imum)?|design|rated)?(throughput|heatinput|capacity|(material|fuel|coating)us(ag)?e|processrate).*"
+        "|(control|capture|destruction|removal)eff(iciency)?",
+    ),
     FormColumn("hourly_factors", "Hourly Factors", "(hourly|hourday)factors"),
     FormColumn("monthly_factors", "Monthly Factors", "month(ly)?factors"),
     _yes_no("intermittent", "Intermittent (Y/N)", "intermittent"),
     FormColumn("in_stack_ratio", "In-Stack Ratio", "(no2nox|no2)?(instack|stack)?(no2nox|no2)?ratio|isr"),
-    _feet("elevation", "Base Elevation", "(source|stack)?(base|ground)?elev(ation)?a?(msl)?"),
+    _feet(
+        "elevation",
+        "Base Elevation",
+        "(source|stack)?(base|ground|grade)?elev(ation)?(a?msl|asl|above(mean)?sealevel)?",
+    ),
     FormColumn("status", "Status", "(source)?status", choices=("new", "modified", "existing")),
     _feet("terrain", "Terrain, Distance: Height", "terrain(distanceheight)?"),
     FormColumn("order", "Source Order", "sourceorder"),

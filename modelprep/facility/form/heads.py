@@ -1,20 +1,19 @@
-"""The headings of the form: its vocabulary for the parser in `tables/`, and headings that take several rows."""
+"""The headings of the form: its vocabulary for the reader in `tables/`."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
 
 from modelprep.facility.form.columns import COLUMNS
-from modelprep.facility.model import units
-from modelprep.facility.tables.cells import SheetRow
-from modelprep.facility.tables.headings import Axis, Heading, Term, Vocabulary, read_heading, words
+from modelprep.facility.form.names import SourceNames
+from modelprep.facility.form.rate_heads import read_rate_heading, split_period, split_rate_unit
+from modelprep.facility.tables.finding import meanings
+from modelprep.facility.tables.headings import Axis, Heading, Vocabulary, read_heading, term
 
-REMARK = "remark"
-"""The key of a column that is there for people only."""
-
-_REMARK = re.compile(r"(?i)#|(notes?|comments?|remarks?|references?|basis)\b(?! point)|(no\.?|item|row|line)$")
+_REMARK = re.compile(
+    r"(?i)#(?! ?/| of)|(notes?|comments?|remarks?|references?|basis|footnotes?)\b(?! point)|(no\.?|item|row|line)$"
+)
 # Which point of a source a coordinate gives, by the other words of its heading, run together.
 _ROLES = {
     "place": r"",
@@ -23,8 +22,15 @@ _ROLES = {
     "start": r"(line)?(start(ing)?|begin(ning)?|first|from|1)(vertex)?1?|vertex1?",
     "end": r"(line)?(end(ing|point)?|to|2)",
 }
-_UNITS = {unit for column in COLUMNS.values() if column.kind for unit in column.kind.factors}
-_BRACKET = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_TERMS = [term(column.key, column.pattern, column.kind) for column in COLUMNS.values()]
+_FILLER = re.compile(
+    r"\b(the|of|and|in|at|is|agl|ags|(above|from)( ground| grade)( level)?|optional|required|if known|yes( or)? no)\b| "
+)
+# A row of headings has one of these words, or an empty corner.
+_HINT = re.compile(
+    r"(?i)(?<![a-z])(id|cas|ht|epn?|[ht]aps?|pte|tpy)(?![a-z])|pollutant|chemical|compound|substance|contaminant|height|"
+    r"buoyan|easting|emission|dia|vertex|stack|source|unit|point|vent|name|rate|parameter|species|/h|/s|^$"
+)
 
 
 def _role(axis: Axis) -> str:
@@ -33,70 +39,42 @@ def _role(axis: Axis) -> str:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, rest)), "")
 
 
-_VOCABULARY = Vocabulary(
-    terms=[Term(column.key, re.compile(column.pattern), column.kind) for column in COLUMNS.values()],
-    coordinate_key=_role,
-    filler=re.compile(
-        r"\b(the|of|and|in|agl|above( ground| grade)( level)?|optional|required|if known|yes( or)? no)\b| "
-    ),
-)
+def form_vocabulary(names: SourceNames, stated: Mapping[str, str]) -> Vocabulary:
+    """The form's headings. Sources' ``names`` may head rates, and ``stated`` holds the user's own choices."""
+    return Vocabulary(
+        terms=_TERMS,
+        coordinate_key=_role,
+        filler=_FILLER,
+        other=lambda text: read_rate_heading(text, names),
+        numbered=lambda text: text in names.ids or not split_period(text)[0].strip(),
+        remark=_REMARK,
+        hint=_HINT,
+        stated=stated,
+    )
 
 
-@lru_cache(maxsize=4096)
+_PLAIN = form_vocabulary(SourceNames(), {})
+
+
 def read_head(text: str) -> Heading:
     """The meaning of one heading of the form. The key of a coordinate is its point's role, like "center"."""
-    heading = read_heading(text, _VOCABULARY)
-    return Heading(heading.text, REMARK) if _REMARK.match(heading.text) else heading
+    return read_heading(text, _PLAIN)
 
 
-def read_heads(lines: Sequence[SheetRow]) -> list[Heading]:
-    """The heading of each column, from the rows that the headings take up.
-
-    A heading that is merged over several columns is saved in the first of them alone. So it is carried to the right,
-    for as long as the columns have something below it and nothing in its place.
-    """
-    headings = []
-    carried = [""] * len(lines)
-    for column in range(max(len(line.cells) for line in lines)):
-        texts = [line.cell(column) for line in lines]
-        for level, text in enumerate(texts):
-            if text or not any(texts[level + 1 :]):
-                carried[level:] = [text] + [""] * (len(lines) - level - 1)
-        readings = [read_head(_joined(parts)) for parts in _readings(carried, texts)]
-        known = [heading for heading in readings if heading.key and not heading.unclear]
-        headings.append(known[0] if known else read_head(_joined(texts)))
-        carried = [text if any(texts[level + 1 :]) else "" for level, text in enumerate(carried)]
-    return headings
-
-
-def is_unit(text: str) -> bool:
-    """Whether a cell holds only a unit that some column of the form may have, like "ft" or "(lb/hr)"."""
-    return units.spelling(text[:60].strip("()[]")) in _UNITS
-
-
-def _readings(carried: list[str], texts: list[str]) -> Iterator[list[str]]:
-    """Yield the ways to read one column's lines of heading, the fullest first.
-
-    ``texts`` are the column's own cells, and ``carried`` adds the merged headings from its left. The top line may only
-    name a group, like "Stack Parameters", and is left out last, unless it could name an averaging period.
-    """
-    if any(texts):
-        yield carried
-        yield texts
-        if carried[0] and not re.search(r"\d|annual|year|daily|month", words(carried[0])):
-            yield [*texts[1:], *_BRACKET.findall(carried[0])]
-            yield texts[1:]
-
-
-def _joined(parts: Sequence[str]) -> str:
-    """The cells of a heading that takes several rows, as one text: ["Stack", "Height", "ft"] is "Stack Height (ft)".
-
-    A cell or a bracketed unit that is repeated is kept once.
-    """
-    filled = list(dict.fromkeys(part for part in parts if part.strip("-–—")))
-    if len(filled) > 1 and is_unit(filled[-1]):
-        filled[-1] = f"({filled[-1].strip('()[]')})"
-    text = " ".join(filled)
-    for bracket in set(_BRACKET.findall(text)):
-        text = text.replace(bracket, "", text.count(bracket) - 1)
-    return text
+def heads_a_table(heads: Sequence[Heading], names: SourceNames) -> bool:
+    """Whether headings are a table's: two of the form's columns, or rates with pollutants or sources across."""
+    subjects = [head.subject for head in heads if head.key == "rate" and head.subject not in ("", "Total")]
+    of_sources = {subject in names.ids for subject in subjects}
+    first = next((head for head in heads if head.text), Heading(""))
+    if first.subject and (first is heads[0] or len(of_sources) > 1):
+        return False  # a row of data, whose numbers are missing
+    plain = [head for head in heads if not head.subject]
+    keys = {head.key for head in plain}
+    has_rate_unit = any(not head.key and split_rate_unit(head.text)[1] for head in heads)
+    if len(meanings(plain)) > 1 or (has_rate_unit and meanings(plain)):
+        return True
+    if len(subjects) > 1 and len(of_sources) == 1 and not any(subject.isdigit() for subject in subjects):
+        return True
+    return (False in of_sources and bool(keys & {"id", "alias", "description"})) or (
+        True in of_sources and "pollutant" in keys
+    )

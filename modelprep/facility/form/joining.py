@@ -9,8 +9,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from modelprep.facility.entries import Entry, identifier
+from modelprep.facility.form.names import SourceNames
 from modelprep.facility.form.roads import road_values
 from modelprep.facility.form.shaping import ROLES, split_id
+from modelprep.facility.form.tables import FormTable
 from modelprep.facility.gis.outlines import read_point
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
@@ -25,6 +27,27 @@ class _Vertex(NamedTuple):
 
     number: float
     point: Any
+
+
+def with_further_data(
+    sources: list[tuple[FormTable, Entry]], further: Sequence[Entry], names: SourceNames, reading: Reading
+) -> list[tuple[FormTable, Entry]]:
+    """The rows of ``sources`` with what ``further`` rows add, such as coordinates or hours. Two values are refused."""
+    index_by_id = {names.find(identifier(row)): index for index, (_, row) in enumerate(sources)} if further else {}
+    index_by_id.pop("", None)
+    for row in further:
+        if (index := index_by_id.get(names.find(identifier(row)))) is None:
+            reading.problems.append(row.problem("id", "no table of sources has this ID", "Correct it, or add its row."))
+            continue
+        table, source = sources[index]
+        added = {key: value for key, value in row.values.items() if key not in ("id", "description", "type")}
+        for key in (key for key in added if source.values.get(key, added[key]) != added[key]):
+            message = f"{source.places.get(key) or source.place} gives this source another value"
+            reading.problems.append(row.problem(key, message, "Keep one."))
+        borrowed = {**source.borrowed, **dict.fromkeys(row.places.keys() - source.places.keys(), row)}
+        values = {**added, **source.values}
+        sources[index] = table, replace(source, values=values, borrowed=borrowed, refused=source.refused | row.refused)
+    return sources
 
 
 class FormSources:
@@ -130,8 +153,8 @@ class FormSources:
             self._update(index, given, entry)
         return others
 
-    def renamed(self, emission: Entry, others: set[str]) -> Entry:
-        """An emission whose source, if it is typed as a former ID or like "EP-1 (OLD-7)", has the present ID "EP-1".
+    def renamed(self, emission: Entry, others: set[str], names: SourceNames) -> Entry:
+        """An emission whose source, if it is typed as a former ID or by another of its ``names``, has the present ID.
 
         ``others`` are the IDs, in small letters, of the sources that only the facility file has. An emission whose
         source is not found comes back as it is.
@@ -144,6 +167,8 @@ class FormSources:
             index = earlier[0]
         present = split_id(name)[0] if index is None else identifier(self.entries[index])
         known = index is not None or present.casefold() in others
+        if not known and (present := names.find(name)):
+            known = True
         return replace(emission, values={**emission.values, "source": present}) if known else emission
 
     def finished(self) -> list[Entry]:

@@ -9,21 +9,34 @@ from difflib import get_close_matches
 from itertools import takewhile
 from typing import NamedTuple
 
-from modelprep.facility.form.blocks import TableBlock, has_number
+from modelprep.facility.form.block import ELSEWHERE_KEY, TableBlock
 from modelprep.facility.form.columns import COLUMNS
-from modelprep.facility.form.heads import REMARK
+from modelprep.facility.form.outlets import YES_NO_DIRECTIONS
+from modelprep.facility.form.rate_heads import USUAL_RATE, split_rate_unit
 from modelprep.facility.form.shaping import split_id
 from modelprep.facility.form.tables import BUOYANT, FLARES, LINES, POINTS, RATES, FormTable
 from modelprep.facility.form.unread import column_may_matter
-from modelprep.facility.form.values import ANCHORS, NOTHING
+from modelprep.facility.form.values import ANCHORS
 from modelprep.facility.model import units
 from modelprep.facility.model.sources import SOURCE_TYPES
 from modelprep.facility.reading import Reading
-from modelprep.facility.tables.headings import Axis, Heading, split_unit, without_brackets, words
+from modelprep.facility.tables.cells import NOTHING, has_number
+from modelprep.facility.tables.headings import (
+    REMARK_KEY,
+    STATE_MEANING,
+    Axis,
+    Heading,
+    choice,
+    split_unit,
+    without_brackets,
+    words,
+)
 
 _ROLES = ("place", "center", "southwest", "start", "end")
 _BUILDING = ("building_height", "building_length", "building_width")
 _ANCHOR = "|".join(ANCHORS.values())
+_OF_ANY_SOURCE = ("alias", "days_per_week", "days_per_year", "weeks_per_year")
+_OF_STACKS = ("outlet", "opening_length", "opening_width", "outlet_area", *YES_NO_DIRECTIONS)
 _LEAVE = 'To leave it unread, start its heading with "Note".'
 # Left unread, these would give their sources a default that lowers the concentration.
 _VITAL = {
@@ -69,16 +82,26 @@ def plan_columns(block: TableBlock, table: FormTable, reading: Reading) -> Plan:
     wanted = {*table.columns, *table.extras, "zone", "datum", "type", "description"}
     if table in (POINTS, FLARES):
         wanted.add("building")
+    if table is POINTS:
+        wanted.update(_OF_STACKS)
+    if table.types and table is not BUOYANT:
+        wanted.update(_OF_ANY_SOURCE)
     unread = []
     for index, head in enumerate(plan.heads):
-        if head.key in wanted and head.axis is None:
+        if head.key == USUAL_RATE:
+            plan.heads[index] = head._replace(key="rate")
+            plan.totals.append(index)
+        elif head.key in wanted and head.axis is None:
             _take(plan, index, block, reading)
-        elif head.text and head.key != REMARK and head.axis is None:
+        elif head.key in ("working", "alias"):
+            problem = block.sheet.problem(block.line, index, f'"{head.text[:80]}" is not read')
+            reading.record(problem, "replaced", "It holds nothing that a model takes.")
+        elif head.text and head.key not in (REMARK_KEY, ELSEWHERE_KEY) and head.axis is None:
             unread.append(index)
     if table not in (RATES, BUOYANT):
         _pair_up(plan, block, table, reading)
     for index in unread:
-        if any(row.cell(index) and has_number(row) for row in block.rows):
+        if any(row.cell(index).casefold() not in NOTHING and has_number(row) for row in block.rows):
             _report_unread(plan, index, block, table, reading)
     if not any(map(has_number, block.rows)):  # an empty table needs no columns
         return plan
@@ -86,7 +109,13 @@ def plan_columns(block: TableBlock, table: FormTable, reading: Reading) -> Plan:
         if key not in plan.columns and key not in plan.lacking:
             plan.lacking.add(key)
             message = f'table {table.name} has no column "{COLUMNS[key].heading}"'
-            reading.problems.append(block.sheet.problem(block.line, None, message, "Add it, or head it so."))
+            cure = f"Add it, or head it so, or {STATE_MEANING}."
+            if key == "height" and "elevation" in plan.columns:
+                head = plan.heads[plan.columns["elevation"]]
+                cure = choice(
+                    head.text, [f"{title} ({head.unit or 'ft'})" for title in ("Release Height", "Base Elevation")]
+                )
+            reading.problems.append(block.sheet.problem(block.line, None, message, cure))
     return plan
 
 
@@ -103,7 +132,8 @@ def _needed(table: FormTable, given: Collection[str]) -> list[str]:
     fields = SOURCE_TYPES[table.types[0]].model_fields
     needed = [key for key in table.columns[1:] if key in fields and key in COLUMNS and fields[key].is_required()]
     if table is POINTS:
-        needed.append("diameter")
+        if "outlet_area" not in given and "opening_length" not in given:
+            needed.append("diameter")
         if "flow" not in given:
             needed.append("velocity")
     return needed
@@ -121,7 +151,9 @@ def _spread(heads: list[Heading], block: TableBlock, table: FormTable) -> list[H
         unheaded_after = len(list(takewhile(lambda other: not other.text, heads[index + 1 : index + 4])))
         if head.key in ("length", "width") and table in (POINTS, FLARES, BUOYANT):
             heads[index] = head._replace(key=f"building_{head.key}")
-        elif head.key in ("", REMARK) and "anchor" in table.extras and _holds_anchors(block, index):
+        elif head.key == "area" and table is POINTS:
+            heads[index] = head._replace(key="outlet_area")
+        elif head.key in ("", REMARK_KEY) and "anchor" in table.extras and _holds_anchors(block, index):
             heads[index] = Heading(head.text or "?", "anchor")
         elif head.key == "building" and unheaded_after >= 2 and index + 1 in filled:
             heads[index : index + 3] = [head._replace(key=key) for key in _BUILDING]
@@ -150,12 +182,17 @@ def _take(plan: Plan, index: int, block: TableBlock, reading: Reading) -> None:
     """
     head = plan.heads[index]
     first = plan.columns.setdefault(head.key, index)
-    if first == index:
+    if first == index or head.key == "alias":
+        return
+    if head.key == "description":  # a name beside a description
+        plan.columns.setdefault("alias", index)
         return
     other, kind = plan.heads[first], COLUMNS[head.key].kind
     if not _units_differ(kind, head.unit, other.unit):
         message = f'"{head.text[:60]}" means the same as "{other.text[:60]}"'
-        reading.problems.append(block.sheet.problem(block.line, index, message, f"Keep one. {_LEAVE}"))
+        cure = 'Keep one, and start the other\'s heading with "Note", or state that under [facility]: headings = '
+        cure += " or ".join(f'{{ "{text}" = "Note" }}' for text in dict.fromkeys((other.text, head.text))) + "."
+        reading.problems.append(block.sheet.problem(block.line, index, message, cure))
         return
     span_s = {column: units.counted_over(f"1 {plan.heads[column].unit}") for column in (first, index)}
     shorter, longer = sorted(span_s, key=lambda column: span_s[column])
@@ -211,12 +248,12 @@ def report_column(block: TableBlock, plan: Plan, index: int, message: str, readi
     rows = [row for row in block.rows if has_number(row) and row.cell(index).casefold() not in NOTHING]
     heading = plan.heads[index].text
     line = block.line if heading or not rows else rows[0].number
-    ahead = not heading and index < min(plan.columns.values())
+    ahead = not heading and index < min(plan.columns.values(), default=0)
     numbers_rows = ahead and all(row.cell(index).rstrip(".").isdigit() for row in rows)
     if numbers_rows or not column_may_matter(heading, [row.cell(index) for row in rows]):
         reading.warn(block.sheet.problem(line, index, message), "replaced", "It holds nothing that a model takes.")
         return
-    problem = block.sheet.problem(line, index, message, f"Head it as the form does. {_LEAVE}")
+    problem = block.sheet.problem(line, index, message, f"Head it as the form does, or {STATE_MEANING}. {_LEAVE}")
     sources = [split_id(row.cell(plan.columns["id"]))[0] for row in rows] if "id" in plan.columns else []
     reading.warn(problem, "not honoured", "It may hold a rate or a worse parameter.", sources=sources)
 
@@ -235,9 +272,9 @@ def _report_unread(plan: Plan, index: int, block: TableBlock, table: FormTable, 
     guesses += [key for key in absent if key in _VITAL and re.search(_VITAL[key], words(text))]
     if guesses:
         plan.lacking.add(guesses[0])
-        cure = f'Did you mean "{COLUMNS[guesses[0]].heading}"? {_LEAVE}'
-    elif split_unit(text, units.RATE)[1]:
-        cure = f'Rates go in table J, one to a row under "{COLUMNS["rate"].heading}". {_LEAVE}'
+        cure = f'Did you mean "{COLUMNS[guesses[0]].heading}"? {choice(text, [COLUMNS[guesses[0]].heading, "Note"])}'
+    elif unit := split_unit(text, units.RATE)[1] or split_rate_unit(text)[1]:
+        cure = f"Rates go in table J, or under their pollutants. {choice(text, [f'Emission Rate ({unit})', 'Note'])}"
     else:
         message = f'"{text[:80]}" is no column of table {table.name}, and is not read'
         report_column(block, plan, index, message, reading)

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from modelprep.facility.form.plan import Pair
-from modelprep.facility.form.values import NOTHING
-from modelprep.facility.gis.projection import Labelled
+from modelprep.facility.gis.projection import Labelled, OnNad27
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
-from modelprep.facility.tables.cells import Sheet, SheetRow
-from modelprep.facility.tables.points import read_degrees
+from modelprep.facility.tables.cells import NOTHING, Sheet, SheetRow
+from modelprep.facility.tables.degrees import read_degrees
 from postproc.support.errors import InputError
 
 # What parts two coordinates in one cell: a semicolon, a slash, spaces, or a comma that groups no thousands.
@@ -21,7 +20,7 @@ _BETWEEN = re.compile(r"\s*[;/]\s*|,?\s+|(?<=\d{5}),|(?<=\.\d),|(?<=\.\d\d),")
 
 def read_pair(
     sheet: Sheet, row: SheetRow, pair: Pair, values: Mapping[str, Any], *, utm: bool
-) -> Labelled | dict[str, float] | None:
+) -> Labelled | OnNad27 | dict[str, float] | None:
     """The point in a row's ``pair`` of columns, as typed; None if its cells are empty.
 
     ``values`` may hold the row's own zone and datum. With ``utm``, an easting and a northing are in UTM even if their
@@ -29,15 +28,15 @@ def read_pair(
     """
     if all(row.cell(column).casefold() in NOTHING for column in (pair.x, pair.y)):
         return None
+    datum = values.get("datum")
     column = pair.x  # the cell being read, which an error names
     try:
         if pair.x_axis.degrees:
-            lon = read_degrees(sheet.with_point(row.cell(column)))
+            lon = read_degrees(row.cell(column), pair.x_axis)
             column = pair.y
-            lat = read_degrees(sheet.with_point(row.cell(column)))
-            if values.get("datum", pair.x_axis.nad27 or pair.y_axis.nad27):
-                raise BadValueError("degrees on NAD27 are not read from a table", "Convert them to NAD83.")
-            return {"lon": lon, "lat": lat}
+            lat = read_degrees(row.cell(column), pair.y_axis)
+            nad27 = datum.nad27 if datum else pair.x_axis.nad27 or pair.y_axis.nad27
+            return OnNad27(lon, lat) if nad27 else {"lon": lon, "lat": lat}
         if pair.x == pair.y:
             both = _BETWEEN.split(re.sub(r"(?i)[()]|\s*m?[en]\b", "", row.cell(column)[:100]))
             if len(both) != 2:
@@ -50,7 +49,8 @@ def read_pair(
         point = pair.x_axis.label(pair.y_axis, x, y)
     except BadValueError as error:
         raise InputError.of([sheet.problem(row.number, column, str(error), error.cure)]) from None
-    zone, nad27 = values.get("zone", point.zone), values.get("datum", point.nad27)
+    zone = values.get("zone", (datum and datum.zone) or point.zone)
+    nad27 = datum.nad27 if datum else point.nad27
     return point._replace(zone=zone, nad27=nad27, utm=point.utm or utm)
 
 
@@ -66,6 +66,8 @@ def _coordinate(sheet: Sheet, text: str, pair: Pair) -> float:
         number, unit = units.split(text)
     except BadValueError as error:
         raise BadValueError(f'"{text[:60]}" is not a number', error.cure or "Write the number alone.") from None
-    if unit and units.LENGTH.factors.get(unit, 0) != (pair.x_axis.unit_m or pair.y_axis.unit_m):
+    unit = re.sub(r"^(m?)[en]$", r"\1", unit)  # like "740000 mE", as Google Earth shows it
+    unit_m = pair.x_axis.unit_m or pair.y_axis.unit_m or (1.0 if pair.x_axis.utm else None)
+    if unit and units.LENGTH.factors.get(unit, 0) != unit_m:
         raise BadValueError(f'"{text[:60]}" is not in the unit of its heading', "Write the number alone.")
     return number

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from modelprep.facility.entries import Document, Entry, identifier
-from modelprep.facility.form.blocks import SET_ASIDE, TableBlock, find_blocks
-from modelprep.facility.form.joining import FormSources
-from modelprep.facility.form.rows import TOTAL, RowReader
+from modelprep.facility.form.block import TableBlock
+from modelprep.facility.form.blocks import BlockFinder
+from modelprep.facility.form.joining import FormSources, with_further_data
+from modelprep.facility.form.names import SourceNames
+from modelprep.facility.form.restated import without_restated
+from modelprep.facility.form.rows import RowReader
 from modelprep.facility.form.shaping import emission_entries, source_entry
-from modelprep.facility.form.tables import BUOYANT, COVER, COVER_FACTS, OTHER_SHEET, RATES, VERTICES, FormTable
-from modelprep.facility.form.totals import check_long_totals, check_total_rows
+from modelprep.facility.form.tables import BUOYANT, COVER, COVER_FACTS, MORE, OTHER_SHEET, RATES, VERTICES, FormTable
+from modelprep.facility.form.totals import check_long_totals, check_total_rows, names_total
 from modelprep.facility.gis.projection import is_nad27
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.finding import SET_ASIDE
 from modelprep.facility.tables.frames import note_words
-from modelprep.facility.tables.headings import DATUM
+from modelprep.facility.tables.headings import DATUM, words
 from modelprep.facility.tables.sheets import Sheet, read_sheets
 from postproc.support.errors import InputError, Problem
 
@@ -40,16 +45,34 @@ def add_tables(document: Document, paths: Sequence[Path], area_coordinates: str,
     if len(paths) > MOST_FILES:
         message = f"tables names over the limit of {MOST_FILES} files"
         raise InputError(message, file=reading.files[0], cure="Gather them in one workbook.")
-    rows: list[tuple[FormTable, Entry]] = []
+    files = {}
     for number, path in enumerate(paths):
-        try:
+        with _noting_faults(reading):
             if any(path.samefile(other) for other in paths[:number]):
                 raise InputError("tables names this file twice", file=path, cure="Name it once.")
-            rows += _rows(read_sheets(path), path, reading, utm=False)
-        except InputError as error:
-            reading.problems += error.problems
-            reading.whole = False
-    _add(document, rows, area_coordinates, reading)
+            files[path] = read_sheets(path)
+    names = SourceNames()
+    for entry in document["source"]:
+        names.add(identifier(entry), identifier(entry, "description"))
+    finder = BlockFinder(names, {words(typed): meant for typed, meant in reading.headings.items()})
+    for sheets in files.values():
+        with suppress(InputError):  # it is met again below
+            finder.learn_sources(_of_form(sheets))
+    rows: list[tuple[TableBlock, Entry]] = []
+    for path, sheets in files.items():
+        with _noting_faults(reading):
+            rows += _rows(sheets, path, finder, reading, utm=False)
+    _add(document, rows, names, area_coordinates, reading)
+
+
+@contextmanager
+def _noting_faults(reading: Reading) -> Iterator[None]:
+    """In a ``with`` block, add the problems of a file that cannot be read to ``reading``, and go on."""
+    try:
+        yield
+    except InputError as error:
+        reading.problems += error.problems
+        reading.whole = False
 
 
 def read_alone(document: Document, path: Path, reading: Reading) -> Entry:
@@ -65,7 +88,9 @@ def read_alone(document: Document, path: Path, reading: Reading) -> Entry:
             for key, title in COVER_FACTS.items():
                 if row.cell(0) == title and row.cell(1):
                     facts[key], places[key] = row.cell(1), cover.place(row.number, 1)
-    _add(document, list(_rows(sheets, path, reading, utm="crs" not in facts)), None, reading)
+    finder = BlockFinder(names := SourceNames(), {})
+    finder.learn_sources(_of_form(sheets))
+    _add(document, list(_rows(sheets, path, finder, reading, utm="crs" not in facts)), names, None, reading)
     unknown = [
         "the boundary or the buildings' footprints",
         *(text for key, text in _UNKNOWN.items() if key not in facts),
@@ -82,24 +107,30 @@ def _cover(sheets: Sequence[Sheet]) -> Sheet | None:
     return next((sheet for sheet in sheets if sheet.rows and sheet.rows[0].cell(0) == COVER), None)
 
 
-def _rows(sheets: Sequence[Sheet], path: Path, reading: Reading, *, utm: bool) -> Iterator[tuple[FormTable, Entry]]:
-    """Yield each row of data in one file's sheets, with its table of the form.
-
-    The cover, the sheets that it lists as no part of the form, and those whose names start with # are passed over. With
-    ``utm``, eastings and northings are in UTM even if their headings do not say so.
-    """
+def _of_form(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """The sheets other than the cover, those that it lists as no part of the form, and those named with a # first."""
     cover = _cover(sheets)
     passed_over = {cover.name, *(row.cell(1) for row in cover.rows if row.cell(0) == OTHER_SHEET)} if cover else set()
-    problems_before, is_form = len(reading.problems), False
+    return [sheet for sheet in sheets if sheet.name not in passed_over and not sheet.name.startswith("#")]
+
+
+def _rows(
+    sheets: Sequence[Sheet], path: Path, finder: BlockFinder, reading: Reading, *, utm: bool
+) -> Iterator[tuple[TableBlock, Entry]]:
+    """Yield each row of data in one file's sheets, with its block.
+
+    With ``utm``, eastings and northings are in UTM even if their headings do not say so.
+    """
+    problems_before, is_form = len(reading.problems), _cover(sheets) is not None
     counts: Counter[FormTable | None] = Counter()
     for sheet in sheets:
-        if sheet.name in passed_over or sheet.name.startswith("#"):
-            is_form |= sheet is cover
-            if sheet.name.startswith("#"):
-                reading.record(Problem("its name sets it aside, unread", sheet.file, f'sheet "{sheet.name}"'), "used")
-            continue
-        blocks = find_blocks(sheet, reading)
+        if sheet.name.startswith("#"):
+            reading.record(Problem("its name sets it aside, unread", sheet.file, f'sheet "{sheet.name}"'), "used")
+    for sheet in _of_form(sheets):
+        blocks = finder.find(sheet, reading)
         is_form |= bool(blocks)
+        for problem in sheet.struck_out():
+            reading.warn(problem, "used")
         for block in blocks:
             counts[block.table] += len(block.rows)
             most = MOST_ROWS if block.table in (RATES, VERTICES) else MOST_SOURCE_ROWS
@@ -110,7 +141,7 @@ def _rows(sheets: Sequence[Sheet], path: Path, reading: Reading, *, utm: bool) -
         _check_noted_datum(sheet, blocks, reading)
         for block in blocks:
             if block.table and block.rows:
-                yield from ((block.table, row) for row in RowReader(block, block.table, reading, utm=utm).entries())
+                yield from ((block, row) for row in RowReader(block, block.table, reading, utm=utm).entries())
     if not is_form and len(reading.problems) == problems_before:
         raise InputError("no table of the form is found in it", file=path, cure=_HEAD)
 
@@ -139,14 +170,20 @@ def _check_noted_datum(sheet: Sheet, blocks: Sequence[TableBlock], reading: Read
 
 
 def _add(
-    document: Document, rows: list[tuple[FormTable, Entry]], area_coordinates: str | None, reading: Reading
+    document: Document,
+    read: list[tuple[TableBlock, Entry]],
+    names: SourceNames,
+    area_coordinates: str | None,
+    reading: Reading,
 ) -> None:
-    """Turn the form's ``rows``, each with its table, into sources and emissions, and put them first in ``document``.
+    """Turn the rows that are ``read``, each with its block, into the first sources and emissions of ``document``.
 
     Totals are not added, but checked against the emissions. ``area_coordinates`` says which point of an area a row
     gives: "center", "southwest", empty if the facility file does not say, or None if there is no such file.
     """
-    placed = ((table, row) for table, row in rows if table not in (RATES, BUOYANT, VERTICES))
+    rows = [(block.table, row) for block, row in read if block.table and block.table is not RATES]
+    placed = [(table, row) for table, row in rows if table not in (BUOYANT, VERTICES, MORE)]
+    placed = with_further_data(placed, [row for table, row in rows if table is MORE], names, reading)
     sources = FormSources((source_entry(row, table, reading, area_coordinates) for table, row in placed), reading)
     sources.add_vertices([row for table, row in rows if table is VERTICES])
     sources.add_buoyancy([row for table, row in rows if table is BUOYANT])
@@ -155,14 +192,14 @@ def _add(
     file_ids = {identifier(entry).casefold() for entry in file_sources}
     by_id = {identifier(entry).casefold(): entry for entry in document["source"]}
     emissions, total_rows = [], []
-    for row in (row for table, row in rows if table is RATES):
+    for row in without_restated([(block, row) for block, row in read if block.table is RATES], names, reading):
         long_totals: Any = row.values.get("totals", ())
         for entry in emission_entries(row):
-            name = identifier(entry, "source")
-            if TOTAL.fullmatch(name) and sources.find(name) is None and name.casefold() not in file_ids:
-                total_rows.append(entry)
+            emission = sources.renamed(entry, file_ids, names)
+            name, pollutant = identifier(emission, "source"), identifier(emission, "pollutant")
+            if (name.casefold() not in by_id and names_total(name)) or pollutant == "Total":
+                total_rows.append(emission)
                 continue
-            emission = sources.renamed(entry, file_ids)
             emissions.append(emission)
             if long_totals and (source := by_id.get(identifier(emission, "source").casefold())):
                 check_long_totals(emission, long_totals, source, reading)

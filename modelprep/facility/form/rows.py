@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 from modelprep.facility.entries import Entry
-from modelprep.facility.form.blocks import TableBlock, has_number
+from modelprep.facility.form.block import TableBlock
 from modelprep.facility.form.columns import COLUMNS, FLARE_IF_UNKNOWN
-from modelprep.facility.form.heads import REMARK
 from modelprep.facility.form.plan import Pair, plan_columns, report_column
 from modelprep.facility.form.points import read_pair
 from modelprep.facility.form.shaping import split_id
 from modelprep.facility.form.tables import FLARES, POLYGONS, RATES, VERTICES, FormTable
-from modelprep.facility.form.totals import ROUNDING
-from modelprep.facility.form.unread import NUMBER, is_pollutant
-from modelprep.facility.form.values import ELSEWHERE, NOTHING, Cells, HeadingError, referral
+from modelprep.facility.form.totals import ROUNDING, names_total
+from modelprep.facility.form.unread import is_pollutant
+from modelprep.facility.form.values import ELSEWHERE, Cells, HeadingError, referral
 from modelprep.facility.gis.outlines import read_point
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
 from modelprep.facility.tables.cas_dates import read_cas
-from modelprep.facility.tables.cells import Sheet, SheetRow, check_cell
+from modelprep.facility.tables.cells import NOTHING, NUMBER, Sheet, SheetRow, check_cell, has_number
+from modelprep.facility.tables.headings import REMARK_KEY
+from modelprep.facility.tables.marks import without_marks
+from modelprep.facility.tables.table import TOTAL
 from postproc.support.errors import InputError
 from postproc.support.wording import some
 from postproc.verdict.ledger import State
@@ -33,14 +37,32 @@ _REPEATING = ("id", "pollutant", "period", "same_as_permitted", "controlled")
 """Read once for each text, as a long table has the same few over and over."""
 _REFERRING = ("fence_distance", "building", "building_height", "building_length", "building_width")
 # The start of a row that is a note, a footnote or the title of a table.
-_NOTE = re.compile(r"(?i)(notes?\b|comments?\b|[*†#¹²³]|\(\w\)|.*:$|.*(source data|emission rates|polygon vertices)\b)")
-TOTAL = re.compile(r"(?i)((grand|facility|plant|site)[- ]?(wide)? )?((sub[- ]?)?totals?|sum)( emissions)?:?")
+_NOTE = re.compile(
+    r"(?i)((foot)?notes?\b|comments?\b|[*†#¹²³⁴⁵ᵃᵇᶜᵈ]|[(\[]\w[)\]]|.*:$|"
+    r".*(source data|emission rates|polygon vertices)\b)"
+)
+_ZERO = re.compile(r"[0.]+(?:[eE][-+]?\d+)?\s")
+_DITTO = frozenset(('"', "”", "〃", "''", "ditto"))
 # For a key of the facility file, the key of the form's column at which its problems are reported.
 _STAND_FOR = {"opening": "diameter", "source": "id", "batch": "batch.emitted", "batch.peak_rate": "rate"}
 _MOST_FAULTS = 1_000
 _SAFER_LOW = ("height", "temperature", "velocity", "flow", "fence_distance", "heat_release")
 """Of two values for one of these, the lower gives the higher concentration."""
 _SAME_PLACE_M = 100.0  # allows for degrees with three decimals, and not for another datum
+
+
+@lru_cache(maxsize=4096)
+def _says_total(pollutant: str) -> bool:
+    """Whether a pollutant's cell has the word total or sum. Few have, so the answer is kept."""
+    return names_total(pollutant)
+
+
+def _is_sum(pollutant: str, source: str) -> bool:
+    """Whether a pollutant's cell labels a sum, like "Total HAPs" or "S1 subtotal", and not "Total xylenes"."""
+    if not _says_total(pollutant):
+        return False
+    label = without_marks(pollutant.replace(source, "") if source else pollutant).strip(" ,-–")
+    return bool(TOTAL.fullmatch(label)) or "subtotal" in label.casefold()
 
 
 class _Places(Mapping[str, str]):
@@ -70,7 +92,7 @@ class RowReader:
         self._plan = plan = plan_columns(block, table, reading)
         self._cells = {index: Cells(block.sheet, head, self._warn) for index, head in enumerate(plan.heads)}
         self._unheaded = [index for index, head in enumerate(plan.heads) if not head.text]
-        self._remarks = [index for index, head in enumerate(plan.heads) if head.key == REMARK and index]
+        self._remarks = [index for index, head in enumerate(plan.heads) if head.key == REMARK_KEY and index]
         self._places = dict(plan.columns)
         self._places |= {
             key: plan.columns[form_key] for key, form_key in _STAND_FOR.items() if form_key in plan.columns
@@ -85,7 +107,25 @@ class RowReader:
         self._warned: set[tuple[str, int]] = set()
         self._cell_in_hand = (0, 0)
         self._unsummed: list[SheetRow] = []
-        self._sum_g_s = 0.0
+        self._sums_g_s: defaultdict[tuple[str, str], defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self._rate_columns = [index for index, head in enumerate(plan.heads) if head.key == "rate"]
+        self._given = self._given_values()
+
+    def _given_values(self) -> dict[str, object]:
+        """What the block's headings and titles give every row, as a facility file would."""
+        given: dict[str, object] = dict(self._block.given)
+        self._cell_in_hand = self._block.line, self._plan.columns.get("rate", 0)
+        if "period" in given:
+            given["period"] = [given["period"]]
+        if "cas" in given:
+            try:
+                given["cas"] = read_cas(self._block.given["cas"], self._block.given.get("pollutant", ""))[0]
+            except BadValueError as error:
+                del given["cas"]
+                self._reading.problems.append(self._sheet.problem(*self._cell_in_hand, str(error), error.cure))
+        if "rate" in self._plan.columns:
+            self._places |= dict.fromkeys(given, self._plan.columns["rate"])
+        return given
 
     def entries(self) -> Iterator[Entry]:
         """An entry for each row of data. Titles, notes and totals give none."""
@@ -93,7 +133,9 @@ class RowReader:
         start = len(self._reading.problems)
         count = 0
         for row in self._block.rows:
-            if self._is_data(row):
+            if self._block.has_gaps and self._is_gap(row):
+                above = self._filled_down(row, above)
+            elif self._is_data(row):
                 above = self._filled_down(row, above)
                 count += 1
                 self._unsummed.append(above)
@@ -110,7 +152,18 @@ class RowReader:
         read = sorted({*plan.columns.values(), *(column for pair in plan.pairs for column in (pair.x, pair.y))})
         columns = some((plan.heads[column].text for column in read), len(read))
         message = f"{count:,} row(s) are read as table {self._table.name}, with the columns {columns}"
+        if given := self._block.given:
+            message += f", all for {some(given.values())}"
         self._reading.record(self._sheet.problem(self._block.line, None, message), "used")
+
+    def _is_gap(self, row: SheetRow) -> bool:
+        """Whether a row of a table with pollutants or sources across has no rate in this block's columns."""
+        is_listed = "pollutant" in self._plan.columns and "id" in self._plan.columns and not self._block.given
+        if is_listed and self._text(row, "pollutant").casefold() not in NOTHING:
+            return False
+        if row.filled == 1 and self._text(row, "id") != "".join(row.cells):
+            self._check_lone_cell(row, "".join(row.cells))
+        return all(row.cell(column).casefold() in NOTHING for column in self._rate_columns)
 
     def _check_passed_over(self, row: SheetRow) -> None:
         """Report a row of table J (emission rates) that was skipped as a title, a note or a total, if it may matter.
@@ -121,20 +174,26 @@ class RowReader:
         if self._table is not RATES:
             return
         pollutant, rate = self._text(row, "pollutant"), self._rate_g_s(row)
-        if rate:
-            self._sum_g_s += sum(map(self._rate_g_s, self._unsummed))
-            self._unsummed.clear()
-        if pollutant and is_pollutant(pollutant):
+        sum_g_s = self._sum_above(self._text(row, "period")) if rate else 0.0
+        if "pollutant" in self._plan.columns and is_pollutant(pollutant):
             self._cell_in_hand = row.number, self._plan.columns["pollutant"]
             message = f'"{pollutant[:60]}" stands alone in its row, and is not read as an emission'
             self._warn("not honoured", message, "Give its source and its rate, or remove the row.")
-        elif rate > ROUNDING * self._sum_g_s and self._sum_g_s:
+        elif rate > ROUNDING * sum_g_s and sum_g_s:
             self._cell_in_hand = row.number, self._plan.columns["rate"]
             message = "this total is more than the rows above it add up to, and is not read"
             self._warn("not honoured", message, "Add the emissions that are missing, or correct the total.")
         elif rate:
             problem = self._sheet.problem(row.number, None, "this total is not read")
             self._reading.record(problem, "replaced", "The rows that it sums are.")
+
+    def _sum_above(self, period: str) -> float:
+        """The sum in g/s of the rates so far. An emission with rows for several periods counts once."""
+        for row in self._unsummed:
+            emission = self._text(row, "id"), self._text(row, "pollutant")
+            self._sums_g_s[emission][self._text(row, "period")] += self._rate_g_s(row)
+        self._unsummed.clear()
+        return sum(rates.get(period) or max(rates.values()) for rates in self._sums_g_s.values())
 
     def _rate_g_s(self, row: SheetRow) -> float:
         """A row's emission rate in g/s; 0 if it has none that can be read, which validation reports."""
@@ -143,17 +202,20 @@ class RowReader:
         return 0.0
 
     def _text(self, row: SheetRow, key: str) -> str:
-        """A row's cell in the column of ``key``; empty if the table has no such column."""
-        return row.cell(self._plan.columns[key]) if key in self._plan.columns else ""
+        """A row's cell in the column of ``key``, or else what a heading or a title gives for it, if anything."""
+        column = self._plan.columns.get(key)
+        return self._block.given.get(key, "") if column is None else row.cell(column)
 
     def _is_data(self, row: SheetRow) -> bool:
         """Whether a row is a source or an emission, and not a title, a note or a total."""
         name, pollutant = self._text(row, "id"), self._text(row, "pollutant")
-        if TOTAL.fullmatch(pollutant):
-            return False
-        if TOTAL.fullmatch(name or row.cells[0]) and not pollutant:  # a source called "Total" has a position
-            return bool(self._text(row, "fence_distance")) or any(row.cell(pair.x) for pair in self._plan.pairs)
-        if name and pollutant and has_number(row):
+        if _is_sum(pollutant, name):
+            return "pollutant" in self._block.given  # a column of totals is checked with its source's rows
+        if not pollutant and names_total(name or next(cell for cell in row.cells if cell)):
+            # A source called "Total" has a position or a height.
+            placed = any(row.cell(pair.x) for pair in self._plan.pairs)
+            return placed or bool(self._text(row, "fence_distance") or self._text(row, "height"))
+        if name and pollutant and (self._text(row, "rate")[:1].isdigit() or has_number(row)):
             return True
         filled = [cell for cell in row.cells if cell.casefold() not in NOTHING]
         if len(filled) == 1 and not has_number(row):
@@ -188,12 +250,17 @@ class RowReader:
         """A row with its empty ID taken from the row above, and its pollutant too if it only adds another period."""
         if self._table not in (RATES, POLYGONS, VERTICES) or above.number != row.number - 1:
             return row
-        keys = ["id"]
+        if "" not in row.cells and _DITTO.isdisjoint(row.cells) and len(row.cells) >= len(self._plan.heads):
+            return row
+        columns, keys = self._plan.columns, ["id"]
+        is_by_pollutant = columns.get("pollutant", math.inf) < columns.get("id", -1)
         adds_period = self._text(row, "period") not in ("", self._text(above, "period"))
-        if adds_period and not self._text(row, "pollutant") and self._text(row, "id") in ("", self._text(above, "id")):
+        is_same_source = self._text(row, "id") in ("", self._text(above, "id"))
+        if not self._text(row, "pollutant") and (adds_period if is_same_source else is_by_pollutant):
             keys += ["pollutant", "cas"]
         for key in keys:
-            if not self._text(row, key) and (text := self._text(above, key)):
+            is_empty = key in columns and (not self._text(row, key) or self._text(row, key) in _DITTO)
+            if is_empty and (text := self._text(above, key)):
                 column = self._plan.columns[key]
                 cells = [row.cell(index) for index in range(len(self._plan.heads))]
                 cells[column] = text
@@ -209,7 +276,7 @@ class RowReader:
 
         A cell that cannot be read is reported. Its key goes in ``refused``, so that it is not also reported as missing.
         """
-        values: dict[str, object] = {}
+        values = dict(self._given)
         refused = set(self._plan.lacking)
         for key, usual_index in self._plan.columns.items():
             index = usual_index
@@ -233,7 +300,14 @@ class RowReader:
                 self._fault(row, index, error)
         for pair in self._plan.pairs:
             self._read_place(row, pair, values, refused)
-        self._compare_repeats(row, values)
+        if self._plan.repeats:
+            self._compare_repeats(row, values)
+        if _ZERO.match(str(values.get("rate", ""))):
+            self._cell_in_hand = row.number, self._plan.columns["rate"]
+            self._warn_once(
+                "a rate of zero is read, here and wherever else this column has one",
+                "Check that it is not rounded off.",
+            )
         if self._plan.totals:
             values["totals"] = self._totals(row)
         self._check_strays(row)
@@ -250,7 +324,7 @@ class RowReader:
         """
         if key == "cas":
             check_cell(text)
-            name = self._text(row, "pollutant")
+            text, name = without_marks(text), without_marks(self._text(row, "pollutant"))
             known = (key, text, name)
             if known not in self._read_before:
                 self._read_before[known], from_date = read_cas(text, name)
@@ -344,14 +418,14 @@ class RowReader:
         shifted = BadValueError("this cell has no heading of its own", "If a value holds a comma, put it in quotes.")
         for index in self._unheaded:
             if row.cell(index):
-                if not self._sheet.name and index > min(self._plan.columns.values()):
+                if not self._sheet.name and index > min(self._plan.columns.values(), default=0):
                     self._fault(row, index, shifted)
                     return
                 message = "this column has no heading, and is not read"
                 if (message, index) not in self._warned:
                     self._warned.add((message, index))
                     report_column(self._block, self._plan, index, message, self._reading)
-        if self._sheet.name:  # a workbook's cells cannot shift
+        if self._sheet.name or self._sheet.turned_from:  # a workbook's cells cannot shift
             return
         for index in self._remarks:
             if re.fullmatch(r"\d{1,3},\d+(\.\d+)?", f"{row.cell(index - 1)},{row.cell(index)}"):

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from modelprep.facility.entries import Entry, label
+from modelprep.facility.form.outlets import settle_discharge, source_type
 from modelprep.facility.form.tables import AREAS, FLARES, LINES, PITS, POINTS, POLYGONS, VOLUMES, FormTable
 from modelprep.facility.model import units
 from modelprep.facility.model.fields import read_word
@@ -22,6 +23,7 @@ ROLES = ("place", "center", "southwest", "start")
 # An ID and then an earlier one in parentheses, like "EP-1 (formerly S7)".
 _OLD_ID = re.compile(r"(?is)(.*\S)\s*\((?:(?:formerly|previously|was|old(?: id)?)\b[:\s]*)?([^()]*)\)")
 _EXHAUST = ("temperature", "velocity", "diameter", "orientation", "rain_cap")
+_NOT_OF_EMISSIONS = ("description", "alias", "type", "totals")
 _SIDES = ("height", "length", "width")
 _PSEUDO_LIMIT = 0.01  # m and m/s: ten times those of a pseudo-point, to allow for rounding in feet
 _DERIVED = 1e-11  # closer than anyone types
@@ -41,15 +43,21 @@ def source_entry(row: Entry, table: FormTable, reading: Reading, area_coordinate
     ``area_coordinates`` says which point of an area a row gives: "center", "southwest", empty if the facility file does
     not say, or None if there is no such file. Faults and conflicting values go to ``reading``.
     """
-    values: Values = {key: value for key, value in row.values.items() if key not in ("zone", "datum")}
+    values: Values = {key: value for key, value in row.values.items() if key not in ("zone", "datum", "alias")}
     if "id" in values and "previous_id" not in row.places:
         values["id"], previous = split_id(values["id"])
         if previous:
             values["previous_id"] = previous
     row = replace(row, label=label("source", values))
     refused = set(row.refused)
+    _hours(row, values, reading)
     try:
-        values["type"] = read_word(values.get("type", table.types[0]), table.types)
+        settle_discharge(values)
+    except BadValueError as error:
+        key = next((key for key in ("orientation", "horizontal", "vertical", "outlet") if key in row.values), "type")
+        reading.problems.append(row.problem(key, str(error), error.cure))
+    try:
+        values["type"] = read_word(source_type(values["type"]) if "type" in values else table.types[0], table.types)
     except BadValueError as error:
         reading.problems.append(row.problem("type", f"{error} in table {table.name}", error.cure))
         values["type"] = table.types[0]
@@ -66,6 +74,24 @@ def source_entry(row: Entry, table: FormTable, reading: Reading, area_coordinate
     elif table is VOLUMES:
         _drop_derived_sizes(values)
     return replace(row, values=values, refused=frozenset(refused))
+
+
+def _hours(row: Entry, values: Values, reading: Reading) -> None:
+    """Turn days a week, weeks a year and days a year in ``values`` into hours. A day with no hours stated has 24."""
+    days, weeks, days_a_year = (values.pop(key, None) for key in ("days_per_week", "weeks_per_year", "days_per_year"))
+    day = values.get("hours_per_day", 24)
+    worked_out = {}
+    if days is not None:
+        worked_out["hours_per_week"] = days * day
+    week = values.get("hours_per_week", worked_out.get("hours_per_week", 7 * day))
+    if weeks is not None and weeks * week < 52 * 168:  # 52 whole weeks mean all the time
+        worked_out["hours_per_year"] = weeks * week
+    if days_a_year is not None:
+        worked_out["hours_per_year"] = days_a_year * day
+    for key, hours in worked_out.items():
+        if values.setdefault(key, hours) < 0.97 * hours:
+            problem = row.problem(key, f"these hours are used, but the days and weeks give {hours:,.0f}")
+            reading.warn(problem, "used", "They are a limit within that schedule.", sources=[str(values.get("id", ""))])
 
 
 def _position(
@@ -171,6 +197,7 @@ def _outlet(row: Entry, values: Values, reading: Reading) -> None:
 
     If the two differ by over 5%, that is reported.
     """
+    _outlet_size(row, values, reading)
     diameter = _si(values, "diameter", units.LENGTH)
     area = math.pi * diameter * diameter / 4
     if isinstance(values.get("diameter"), list):
@@ -190,6 +217,23 @@ def _outlet(row: Entry, values: Values, reading: Reading) -> None:
         del values[
             "velocity" if flow_by_velocity and math.isclose(flow_by_velocity, flow, rel_tol=_DERIVED) else "flow"
         ]
+
+
+def _outlet_size(row: Entry, values: Values, reading: Reading) -> None:
+    """Put an outlet's two sides, or its area, under ``diameter`` in ``values``. A diameter beside them must agree."""
+    sides = [values.pop(key) for key in ("opening_length", "opening_width") if key in values]
+    area = _si(values, "outlet_area", units.AREA)
+    values.pop("outlet_area", None)
+    if len(sides) == 1:
+        reading.problems.append(row.problem("", "the outlet has one side only", "Give its length and its width."))
+    if len(sides) == 2:
+        area = math.prod(units.to_si(side, units.LENGTH) for side in sides)
+    if area > 0 and "diameter" not in values:
+        values["diameter"] = sides if len(sides) == 2 else f"{math.sqrt(4 * area / math.pi)!r} m"
+    elif area and (diameter := _si(values, "diameter", units.LENGTH)):
+        problem = row.problem("diameter", "it is used, but is not that of the outlet's area or sides", "Correct one.")
+        if not math.isclose(area, math.pi * diameter**2 / 4, rel_tol=0.1):
+            _report_conflict(problem, values, reading, safe=False, why="")
 
 
 def _drop_derived_sizes(values: Values) -> None:
@@ -213,7 +257,7 @@ def _drop_exhaust(row: Entry, values: Values, reading: Reading) -> None:
         message = "a fugitive is modeled as a pseudo-point, so its exit conditions are not used"
         problem = row.problem("type", message, 'For a stack or a vent, write "point".')
         _report_conflict(problem, values, reading, safe=True, why="They could only add rise.")
-    for key in (*_EXHAUST, "flow"):
+    for key in (*_EXHAUST, "flow", "opening_length", "opening_width", "outlet_area"):
         values.pop(key, None)
 
 
@@ -233,7 +277,7 @@ def emission_entries(row: Entry) -> Iterator[Entry]:
 
     A row for "24-hr & annual" gives two entries. In a row with batch columns, the rate is the batch's peak.
     """
-    values: Values = {key: value for key, value in row.values.items() if key not in ("description", "type", "totals")}
+    values: Values = {key: value for key, value in row.values.items() if key not in _NOT_OF_EMISSIONS}
     if "id" in values:
         values["source"] = values.pop("id")
     batch = {key.removeprefix("batch."): values.pop(key) for key in list(values) if key.startswith("batch.")}

@@ -115,6 +115,16 @@ RATES = _table(
     "pollutant",
 )
 VERTICES = _table("", "Polygon Vertices", "", "id vertex place", "", "vertex")
+MORE = _table(
+    "",
+    "Further Source Data",
+    "",
+    "id place",
+    f"{_NEAR} building hours_per_day hours_per_week hours_per_year days_per_week days_per_year weeks_per_year "
+    "elevation status orientation rain_cap horizontal zone datum",
+    "",
+)
+"""A table that adds to the rows of others, such as one of coordinates or of hours."""
 
 TABLES = (POINTS, FLARES, AREAS, CIRCLES, POLYGONS, VOLUMES, PITS, LINES, BUOYANT, RATES, VERTICES)
 _BY_MARKS = (RATES, BUOYANT, FLARES, POINTS, PITS, AREAS, CIRCLES, VOLUMES, LINES, POLYGONS, VERTICES)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -12,6 +13,7 @@ from modelprep.facility.model import units
 from modelprep.facility.model.pollutants import folded
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.table import TOTAL
 from postproc.support.errors import Problem
 
 ROUNDING = 1.05
@@ -19,16 +21,38 @@ ROUNDING = 1.05
 _HOURS = {"hours_per_day": 24, "hours_per_week": 168, "hours_per_year": 8760}
 
 
+def names_total(label: str) -> bool:
+    """Whether a label has a word for a sum, as "Total HAPs" and "Line 2 subtotal" have."""
+    return (
+        re.search(r"(?i)\b((sub-?)?totals?|sum)\b|^(facility|plant|site)[- ]?wide$|^all (sources|stacks)$", label)
+        is not None
+    )
+
+
 def check_total_rows(totals: Sequence[Entry], emissions: Iterable[Entry], reading: Reading) -> None:
-    """Report the rows like "Facility total, Toluene". One that is more than its pollutant's rows hides an emission."""
+    """Report totals like "Facility total, Toluene" and "S1, Total HAPs". One that exceeds its parts hides an emission.
+
+    An emission with rates for several periods counts once: at the total's own period, or else at its highest.
+    """
     if not totals:
         return
-    sums: defaultdict[str, float] = defaultdict(float)
+    by_period: defaultdict[tuple[str, str], defaultdict[object, float]] = defaultdict(lambda: defaultdict(float))
     for emission in emissions:
-        sums[folded(identifier(emission, "pollutant"))] += _rate_g_s(emission.values)
+        names = identifier(emission, "source").casefold(), folded(identifier(emission, "pollutant"))
+        by_period[names][emission.values.get("period")] += rate_g_s(emission.values)
+    parts: defaultdict[tuple[str, str], list[Mapping[object, float]]] = defaultdict(list)
+    for (source, pollutant), rates in by_period.items():
+        for names in ((source, ""), ("", pollutant), ("", "")):
+            parts[names].append(rates)
     for total in totals:
-        if _rate_g_s(total.values) > ROUNDING * sums[folded(identifier(total, "pollutant"))]:
-            message = "this total is more than the rows of its pollutant add up to, and is not read"
+        source, pollutant = identifier(total, "source"), identifier(total, "pollutant")
+        names = (
+            "" if names_total(source) else source.casefold(),
+            "" if TOTAL.fullmatch(pollutant) else folded(pollutant),
+        )
+        sum_g_s = sum(rates.get(total.values.get("period")) or max(rates.values()) for rates in parts[names])
+        if rate_g_s(total.values) > ROUNDING * sum_g_s:
+            message = "this total is more than its rows add up to, and is not read"
             reading.warn(total.problem("rate", message, "Give every emission a row with its source."), "not honoured")
         else:
             reading.warn(Problem("rows of totals are not read", total.file), "replaced", "The rows that they sum are.")
@@ -40,7 +64,7 @@ def check_long_totals(emission: Entry, totals: Sequence[str], source: Entry, rea
     The ``emission``'s rate is what is modeled, over the operating hours of its ``source``. So one of the ``totals``
     that is higher, by over 5% and its own rounding, withholds the verdict.
     """
-    rate = _rate_g_s(emission.values)
+    rate = rate_g_s(emission.values)
     for total in totals:
         running = 1.0
         if emission.values.get("period") in (None, "15-min", "1-hr"):
@@ -75,7 +99,7 @@ def _running_share(source: Mapping[str, Any], span_s: float) -> float:
     return min(shares)
 
 
-def _rate_g_s(values: Mapping[str, Any]) -> float:
+def rate_g_s(values: Mapping[str, Any]) -> float:
     """An emission's rate in g/s, or a batch's peak; 0 if it is absent or faulty, which validation reports."""
     with suppress(BadValueError, KeyError, TypeError):
         return units.to_si(values["rate"] if "rate" in values else values["batch"]["peak_rate"], units.RATE)

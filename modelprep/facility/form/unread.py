@@ -5,15 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 from modelprep.facility.model import units
-from modelprep.facility.tables.cells import SheetRow
+from modelprep.facility.tables.cells import NUMBER, SheetRow
 from modelprep.facility.tables.headings import names_nad27, split_unit, words
 from modelprep.facility.tables.points import is_count
 from postproc.limits import criteria_pollutant, identify
-
-# A number with either decimal mark, and perhaps a short unit.
-NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)? ?[A-Za-z°/'\"%]{0,8}")
 
 _CLERICAL = re.compile(
     r"\b(ids?|fid|objectid|no|name|codes?|scc|sic|naics|airs|dated?|installed|built|constructed|permit|phone|fax|zip|"
@@ -25,10 +23,11 @@ _OTHER_SYSTEM = re.compile(r"\b(units|uom|unit of|crs|epsg|coordinate system)\b"
 _WORSE_OUTLET = re.compile(r"\b(capped|rain ?(cap|hat)|horizontal|downward|goose ?neck|obstructed)\b")
 
 
+@lru_cache(maxsize=4096)
 def is_pollutant(text: str) -> bool:
     """Whether a cell names a known substance."""
     with suppress(ValueError):
-        return len(text) < 100 and bool(identify(text) or criteria_pollutant(text, None))
+        return 0 < len(text) < 100 and bool(identify(text) or criteria_pollutant(text, None))
     return False
 
 

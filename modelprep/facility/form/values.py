@@ -8,27 +8,33 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from modelprep.facility.form.columns import BUOYANCY, COLUMNS, EVERY_PERIOD
+from modelprep.facility.form.outlets import DIRECTIONS, Discharge, read_discharge
+from modelprep.facility.form.unread import is_pollutant
 from modelprep.facility.model import units
 from modelprep.facility.model.emissions import read_period
 from modelprep.facility.model.fields import read_number, read_word
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, check_cell
-from modelprep.facility.tables.frames import read_zone
-from modelprep.facility.tables.headings import DATUM, Heading, words
+from modelprep.facility.tables.frames import Frame, read_system, read_zone
+from modelprep.facility.tables.headings import Heading, choice, words
+from modelprep.facility.tables.marks import without_marks
+from modelprep.facility.tables.table import check_shown_unit
 from postproc.verdict.ledger import State
 
 LONGEST_CELL = 1_000
-NOTHING = frozenset(("", "-", "--", "---", "–", "—", "n/a", "na", "n.a.", "none", "not applicable"))
 ELSEWHERE = re.compile(r"(?i)[\"“]?see\b.{0,20}\b(model+ing|model|plot|site|aermod|bpip)\b.{0,40}")
 """Such as "see modeling files" and "see plot plan"."""
 
 _PLAIN = re.compile(r"\d{1,30}(?:\.\d*)?(?:e[-+]?\d\d?)?")
 _SI_UNITS = {units.LENGTH: "m", units.VELOCITY: "m/s", units.TEMPERATURE: "K", units.VOLUME: "m3"}
-# The words for each direction of an outlet, by its degrees from straight up.
-_DIRECTIONS = {
-    0.0: r"v|vert(ical(ly)?)?( up(wards?)?)?|up(wards?)?",
-    90.0: r"h|hor(iz(ontal(ly)?)?)?",
-    180.0: r"d|down(wards?)?",
+_YES = ("y", "yes", "true", "x", "1", "✓", "✔", "☑", "☒")
+_NO = ("n", "no", "false", "0", "☐")
+_USUAL_UNITS = {
+    units.LENGTH: ("ft", "m", "in"),
+    units.VELOCITY: ("ft/s", "m/s", "ft/min"),
+    units.TEMPERATURE: ("°F", "°C", "K"),
+    units.RATE: ("lb/hr", "g/s", "tpy"),
+    units.FLOW: ("acfm", "m3/s"),
 }
 _CONTROLLED = {"controlled": True, "c": True, "uncontrolled": False, "u": False, "uc": False, "unc": False}
 ANCHORS = {"center": r"c|cent(er|re|roid)", "southwest": r"(sw|south ?west)( corner| vertex)?"}
@@ -62,6 +68,8 @@ class Cells:
         check_cell(text)
         if len(text) > LONGEST_CELL:
             raise BadValueError(f"the cell is over the limit of {LONGEST_CELL:,} characters", "Shorten it.")
+        if self.head.key in _WORDS:
+            text = without_marks(text)
         if special := _SPECIAL.get(self.head.key):
             return special(self, text)
         return self.quantity(text) if COLUMNS[self.head.key].kind else text
@@ -71,6 +79,8 @@ class Cells:
         column, head = COLUMNS[self.head.key], self.head
         assert column.kind is not None
         if not (self.sheet.decimal_mark == "." and _PLAIN.fullmatch(text)):
+            if column.kind is units.RATE:
+                text = text.lstrip("<≤ ")  # a rate that is under a bound is taken at it
             text = self.sheet.with_point(text)
             try:
                 unit = units.split(text)[1]
@@ -82,10 +92,16 @@ class Cells:
                     "Write the number alone, and any note beside the table.",
                 )
             if unit:
+                check_shown_unit(text, head.unit, column.kind)
                 return text
         if not head.unit and (head.unclear or column.kind is not units.ANGLE):
             fault = f"says more than a unit of {column.kind.name}" if head.unclear else "gives no unit"
-            raise HeadingError(f'the heading "{head.text[:80]}" {fault}', f'Head it like "{column.heading}".')
+            title = head.subject or column.title
+            offered = [f"{title} ({unit})" for unit in _USUAL_UNITS.get(column.kind, (column.unit,))]
+            cure = choice(head.text, offered)
+            if column.kind is units.FLOW and re.search(r"(?i)scf|nm[3³]", head.text):
+                cure = "Plume rise needs the actual flow at the exit temperature: convert it to acfm."
+            raise HeadingError(f'the heading "{head.text[:80]}" {fault}', cure)
         if len(text) > 12 and (si_unit := _SI_UNITS.get(column.kind)):
             # 10 m, written in feet, must come back as 10 m and not just under a threshold of the models.
             exact = units.to_si(f"{text} {head.unit}", column.kind)
@@ -117,10 +133,13 @@ class Cells:
 
         A unit after the last one serves them all. Without one, the heading's does.
         """
-        if self.sheet.decimal_mark == "." and re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", text):
+        if self.sheet.decimal_mark in (".", "both") and re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", text):
             cure = "Leave out the thousands separator, or put a space after a comma between dimensions."
             raise BadValueError(f'the comma in "{text[:60]}" may part two dimensions or thousands', cure)
-        sizes = self.parts(text)
+        if self.sheet.decimal_mark != "," and re.fullmatch(r"\d+,\d+", text):
+            cure = 'Write a decimal with a point, like 1.5, and two sides like "2 x 3".'
+            raise BadValueError(f'the comma in "{text[:60]}" may be a decimal mark, or part two dimensions', cure)
+        sizes = self.parts(without_marks(text))
         if re.fullmatch(r"[\d.,]+\s*\D+", sizes[-1]) and (unit := re.sub(r"^[\d.,\s]+", "", sizes[-1])):
             sizes = [f"{size} {unit}" if size[-1:].isdigit() else size for size in sizes]
         return [self.quantity(size) for size in sizes]
@@ -131,22 +150,22 @@ def _diameter(cells: Cells, text: str) -> str | list[str]:
     sides = cells.sizes(text)
     if len(sides) > 2:
         raise BadValueError(f'"{text[:60]}" holds {len(sides)} numbers', 'Give a diameter, or two sides like "2, 3".')
-    if len(sides) == 2 and re.fullmatch(r"\d+,\d+", text):
-        cells.warn("used", f'"{text}" is read as the two sides of a rectangular stack', "Write a decimal with a point.")
     return sides[0] if len(sides) == 1 else sides
 
 
 def _temperature(cells: Cells, text: str) -> str:
     """An exit temperature with its unit, or "ambient"."""
-    if re.fullmatch(r"amb(ient)?( temp(erature)?| air)?", words(text)):
+    if re.fullmatch(r"amb(ient)?( temp(erature)?| air)?", words(without_marks(text))):
         return "ambient"
     if text == "0":
         cells.warn("used", "0 is read as a temperature, though AERMOD takes it for ambient", 'For ambient write "amb".')
     return cells.quantity(text)
 
 
-def _orientation(cells: Cells, text: str) -> float:
-    """An outlet's degrees from vertical, from a word, a number, or both if they agree: "horizontal (90 degrees)"."""
+def _orientation(cells: Cells, text: str) -> Discharge:
+    """An outlet's degrees from vertical and any cap, from words, a number, or both if they agree."""
+    if discharge := read_discharge(text):
+        return discharge
     typed = re.sub(r"from (the )?vertical|degrees?|deg\.?|[°º()]", " ", text[:100].casefold())
     angles: set[float | None] = set()
     if parts := re.fullmatch(r"\s*(?P<word>[a-z. ]*?)[\s,:]*(?P<number>\d[\d.,]*)?\s*", typed):
@@ -154,12 +173,12 @@ def _orientation(cells: Cells, text: str) -> float:
             angles.add(cells.number(parts["number"]))
         word = words(parts["word"])
         if word not in ("", "angled", "angle", "other"):
-            angles.add(next((angle for angle, pattern in _DIRECTIONS.items() if re.fullmatch(pattern, word)), None))
+            angles.add(next((angle for angle, pattern in DIRECTIONS.items() if re.fullmatch(pattern, word)), None))
     angle = angles.pop() if len(angles) == 1 else None
     if angle is None or "from horizontal" in words(cells.head.text):
         cure = "Write vertical, horizontal or downward, or the degrees from vertical."
         raise BadValueError(f'"{text[:60]}" is not one orientation', cure)
-    return angle
+    return Discharge(angle)
 
 
 def _periods(_: Cells, text: str) -> list[str | None]:
@@ -172,10 +191,26 @@ def _periods(_: Cells, text: str) -> list[str | None]:
 
 
 def _yes_no(_: Cells, text: str) -> bool:
-    """True for a cell that says yes, and False for one that says no."""
-    if (typed := words(text)) not in ("y", "yes", "true", "n", "no", "false"):
+    """True for a cell that says yes or is ticked, and False for one that says no."""
+    if (typed := words(text) or text) not in (*_YES, *_NO):
         raise BadValueError(f'"{text[:60]}" is neither yes nor no', "Write Yes or No.")
-    return typed in ("y", "yes", "true")
+    return typed in _YES
+
+
+def _capped(cells: Cells, text: str) -> bool:
+    """Whether a cell says that a stack has a rain cap, by yes or no or in words like "uncapped"."""
+    discharge = read_discharge(text)
+    if discharge and discharge.angle is None and discharge.capped is not None:
+        return discharge.capped
+    return _yes_no(cells, text)
+
+
+def _name(_: Cells, text: str) -> str:
+    """An ID or a pollutant without its footnote marks. Brackets may be part of a name, as in "Chromium (6)"."""
+    bare = without_marks(text)
+    if text.endswith((")", "]")) and (not is_pollutant(bare) or bare.casefold().startswith(("chrom", "cr"))):
+        return text
+    return bare
 
 
 def _controlled(cells: Cells, text: str) -> bool:
@@ -214,18 +249,25 @@ def _building(cells: Cells, text: str) -> list[str]:
     return sizes
 
 
-def _is_nad27(_: Cells, text: str) -> bool:
-    """Whether the datum in a cell is NAD27. One that is not NAD83 or WGS 84 either is refused."""
-    if not (datum := DATUM.fullmatch(words(text).removeprefix("utm "))):
+def _datum(_: Cells, text: str) -> Frame:
+    """The datum in a cell, with any UTM zone. One that is not NAD27, NAD83 or WGS 84 is refused."""
+    frame = read_system(text)
+    if frame.nad27 is None or frame.crs is not None:
         raise BadValueError(f'"{text[:60]}" is not a known datum', "Write NAD83 or NAD27.")
-    return datum[1] == "27"
+    return frame
 
 
 _PLAIN_NUMBERS = "hours_per_day hours_per_week hours_per_year vertex_count vertex lanes order batch.per_year"
+_SCHEDULE = ("days_per_week", "days_per_year", "weeks_per_year")
+_YES_OR_NO = ("intermittent", "same_as_permitted", "connected", "wider_than_item", "horizontal", "vertical", "downward")
+_WORDS = {*_YES_OR_NO, "rain_cap", "orientation", "outlet", "type", "period", "controlled", "status", "zone", "datum"}
 _SPECIAL: dict[str, Callable[[Cells, str], object]] = {
-    **dict.fromkeys(_PLAIN_NUMBERS.split(), Cells.number),
+    **dict.fromkeys((*_PLAIN_NUMBERS.split(), *_SCHEDULE), Cells.number),
     **dict.fromkeys(("heat_loss", "shade_factor", "in_stack_ratio"), Cells.fraction),
-    **dict.fromkeys(("rain_cap", "intermittent", "same_as_permitted", "connected", "wider_than_item"), _yes_no),
+    **dict.fromkeys(_YES_OR_NO, _yes_no),
+    **dict.fromkeys(("id", "alias", "pollutant"), _name),
+    "rain_cap": _capped,
+    "outlet": _orientation,
     "buoyancy": lambda cells, text: units.to_si(cells.quantity(text), BUOYANCY),
     **dict.fromkeys(
         ("hourly_factors", "monthly_factors"),
@@ -241,5 +283,5 @@ _SPECIAL: dict[str, Callable[[Cells, str], object]] = {
     "terrain": _terrain,
     "building": _building,
     "zone": lambda _, text: read_zone(text),
-    "datum": _is_nad27,
+    "datum": _datum,
 }

@@ -6,7 +6,7 @@
 
 1. `files.py` recognises the format, and `geojson.py`, `kml.py`, `gdal.py` or `corners.py` (a table) reads it.
 2. The result is the `GisContents` of `drawing.py`: shapes in the file's own coordinates.
-3. `reference.py` chooses the layer and the shapes, with `labels.py` to judge their names, and places them.
+3. `reference.py` chooses the layer and the shapes, with `labels.py` and `sorting.py` to judge their names.
 4. `rings.py` closes lines, and nests the rings into parcels and holes.
 
 `property.py` is a way in of its own, above the loader: it reads a boundary alone, to go with someone else's model run.

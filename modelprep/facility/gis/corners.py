@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -17,15 +18,22 @@ from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables import points as point_tables
 from modelprep.facility.tables.cells import Sheet, SheetRow
+from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
-from modelprep.facility.tables.headings import REMARK, Axis, read_axis, words
-from modelprep.facility.tables.points import LEAVE_UNREAD, number_in, read_degrees
+from modelprep.facility.tables.headings import REMARK, Axis, Heading, Vocabulary, read_axis, term, words
+from modelprep.facility.tables.points import LEAVE_UNREAD, number_in
+from modelprep.facility.tables.table import Table, find_point_tables
 from postproc.support.errors import InputError, Problem
 
 _GROUP = re.compile(r"(ring|part|parcel|polygon|outline|area|shape|feature|building|bldg|tier)( (id|no|number|name))?")
 _NO_BEARING_ON_PLACE = re.compile(r"\b(z|elev\w*|alt\w*|msl|length|leng|perimeter|area|acres?|station|sta|side)\b")
 _HEAD = 'Head its columns "Easting" and "Northing", or "Latitude" and "Longitude".'
 _LEAST_AREA = 0.005  # in squares of the perimeter: that of a strip some 50 times as long as it is wide
+_VOCABULARY = Vocabulary(
+    terms=[term("wkt", "wkt|geometry|geom"), term("elevation", "z|elev(ation)?", units.LENGTH)],
+    coordinate_key=lambda axis: "" if axis.rest or (len(axis.name) > 1 and not axis.degrees) else "place",
+    lone_titles=True,
+)
 
 
 class _Corner(NamedTuple):
@@ -43,54 +51,57 @@ class _Axes(NamedTuple):
     y: Axis
 
 
-def read_points(sheets: Sequence[Sheet]) -> GisContents:
+def read_points(sheets: Sequence[Sheet], headings: Mapping[str, str]) -> GisContents:
     """The outlines in sheets that list one corner, or one WKT shape, to a row, in the sheets' own coordinates.
 
     An outline ends where a column such as "ring" or "building" changes, or where its points return to the start.
-    Numbers that are not read and may matter are listed in the result's ``unread``.
+    Numbers that are not read and may matter are listed in the result's ``unread``. ``headings`` holds the
+    user's own meanings for some.
     """
     features: list[GisFeature] = []
     unread: list[tuple[str, Problem]] = []
     for sheet in sheets:
-        heading = next((row for row in sheet.rows[:50] if _axes(row) or _wkt_column(row) is not None), None)
-        if heading is None and sheet.rows and len(sheets) == 1:
+        tables = find_point_tables([sheet], _VOCABULARY.stating(headings), _heads_outlines)
+        if not tables and sheet.rows and len(sheets) == 1:
             features += _unheaded(sheet)
             continue
-        above = [row for row in sheet.rows if heading is None or row.number < heading.number]
+        above = tables[0].titles if tables else sheet.rows
         if not sheet.name.startswith("#") and (stray := point_tables.first_with_coordinates(above)):
             message = "these coordinates stand under no headings, and are not read"
             cure = f"{_HEAD} If they are no part of the outline, remove them."
             unread.append((sheet.name, sheet.problem(stray.number, None, message, cure)))
-        if heading is None:
-            continue
-        rows = [row for row in sheet.rows if row.number > heading.number and row.cells != heading.cells]
-        if (column := _wkt_column(heading)) is not None:
-            features += _from_wkt(sheet, heading, rows, column)
-        elif axes := _axes(heading):
-            rows = _without_notes(rows)
-            point_tables.check_row_lengths(sheet, heading, rows, [axes.x_column, axes.y_column])
-            features += _outlines(sheet, heading, rows, axes)
-            unread += _unread_columns(sheet, heading, rows)
-    return GisContents(tuple(features), degrees=NAD83, unread=tuple(unread))
+        for table in tables:
+            if hidden := next((row for row in table.rows if row.number in table.sheet.hidden_rows), None):
+                raise table.error(hidden, None, "this row is hidden", "Unhide it if it counts, or else delete it.")
+            if (column := table.column("wkt")) is not None:
+                features += _from_wkt(table.sheet, table.heading, table.rows, column)
+            elif axes := _axes(table.heads):
+                table.check_shifts([axes.x_column, axes.y_column])
+                title = table.title if len(tables) > 1 else ""
+                outlines = _outlines(table.sheet, table.heading, table.rows, axes)
+                features += (replace(outline, name=outline.name or title) for outline in outlines)
+                unread += _unread_columns(table)
+    struck = tuple(problem for sheet in sheets for problem in sheet.struck_out())
+    return GisContents(tuple(features), degrees=NAD83, unread=tuple(unread), struck=struck)
 
 
-def _axes(row: SheetRow) -> _Axes | None:
-    """The columns of x and y, and what their headings say, if this row heads one such pair; else None.
+def _heads_outlines(heads: Sequence[Heading]) -> bool:
+    """Whether headings are those of a table of corners, or of whole shapes."""
+    return _axes(heads) is not None or any(head.key == "wkt" for head in heads)
 
-    Where it has degrees as well as eastings and northings, the latter serve.
+
+def _axes(heads: Sequence[Heading]) -> _Axes | None:
+    """The columns of x and y, and what their headings say, if there is one such pair; else None.
+
+    Where there are degrees as well as eastings and northings, the latter serve.
     """
-    headed = {column: axis for column, text in enumerate(row.cells) if (axis := read_axis(text)) and not axis.rest}
+    headed = {column: head.axis for column, head in enumerate(heads) if head.axis}
     for degrees in (False, True):
-        xs = [column for column, axis in headed.items() if axis.degrees == degrees and axis.name == "x"]
-        ys = [column for column, axis in headed.items() if axis.degrees == degrees and axis.name == "y"]
+        xs = [column for column, axis in headed.items() if axis.degrees == degrees and "x" in axis.name]
+        ys = [column for column, axis in headed.items() if axis.degrees == degrees and "y" in axis.name]
         if len(xs) == 1 and len(ys) == 1:
             return _Axes(xs[0], ys[0], headed[xs[0]], headed[ys[0]])
     return None
-
-
-def _wkt_column(row: SheetRow) -> int | None:
-    """The column that a row heads as holding whole shapes in well-known text; None if there is none."""
-    return next((i for i, text in enumerate(row.cells) if text.casefold() in ("wkt", "geometry", "geom")), None)
 
 
 def _from_wkt(sheet: Sheet, heading: SheetRow, rows: Sequence[SheetRow], column: int) -> Iterator[GisFeature]:
@@ -157,7 +168,7 @@ def _outlines(sheet: Sheet, heading: SheetRow, rows: Sequence[SheetRow], axes: _
 def _corner(sheet: Sheet, row: SheetRow, axes: _Axes, frame: Frame) -> _Corner:
     """The corner in one row, in decimal degrees or in the table's own unit."""
     if axes.x.degrees:
-        x, y = _degrees(sheet, row, axes.x_column), _degrees(sheet, row, axes.y_column)
+        x, y = _degrees(sheet, row, axes.x_column, axes.x), _degrees(sheet, row, axes.y_column, axes.y)
     else:
         x = number_in(sheet, row, axes.x_column, frame.unit_m)
         y = number_in(sheet, row, axes.y_column, frame.unit_m)
@@ -272,9 +283,10 @@ def _attributes(heading: SheetRow, run: Sequence[_Corner]) -> dict[str, str]:
     return attributes
 
 
-def _unread_columns(sheet: Sheet, heading: SheetRow, rows: Sequence[SheetRow]) -> Iterator[tuple[str, Problem]]:
+def _unread_columns(table: Table) -> Iterator[tuple[str, Problem]]:
     """Yield the heading and a problem for each column of numbers that nothing reads and that may matter."""
-    known = {*frame_columns(heading, rows), *_group_columns(heading, rows)}
+    sheet, heading, rows = table.sheet, table.heading, table.rows
+    known = {*table.columns("place"), *frame_columns(heading, rows), *_group_columns(heading, rows)}
     for column, text in enumerate(heading.cells):
         if read_axis(text) or is_height(text) or _NO_BEARING_ON_PLACE.search(words(text)):
             known.add(column)
@@ -297,9 +309,9 @@ def _group_columns(heading: SheetRow, rows: Sequence[SheetRow]) -> list[int]:
     return sorted(columns, key=lambda column: words(heading.cells[column]).startswith(("ring", "part", "tier")))
 
 
-def _degrees(sheet: Sheet, row: SheetRow, column: int) -> float:
+def _degrees(sheet: Sheet, row: SheetRow, column: int, axis: Axis) -> float:
     """The decimal degrees in a cell, or an `InputError` that names the cell."""
     try:
-        return read_degrees(sheet.with_point(row.cell(column)))
+        return read_degrees(row.cell(column), axis)
     except BadValueError as error:
         raise InputError.of([sheet.problem(row.number, column, str(error), error.cure)]) from None

@@ -35,6 +35,8 @@ class GisFeature:
     """What a table says of its eastings and northings."""
     is_path: bool = False
     """Whether it is a table's run of points that does not return to its start, and so may be a centre line."""
+    folders: tuple[str, ...] = ()
+    """The KML folders that it lies in, from the outermost."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class GisContents:
     lacks_prj: bool = False
     unread: tuple[tuple[str, Problem], ...] = ()
     """A table's numbers that gave no shape, each with the heading of its column or the name of its sheet."""
+    struck: tuple[Problem, ...] = ()
+    """Notes of a table's struck-out rows and text, which are left out."""
 
 
 def is_height(attribute: str) -> bool:

@@ -6,6 +6,7 @@ import dataclasses
 import posixpath
 import re
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from modelprep.facility.gis import gdal
@@ -30,15 +31,15 @@ def shapefile_parts(path: Path) -> dict[str, Path]:
     return {other.suffix.casefold(): other for other in beside if other.suffix.casefold() in gdal.SHAPEFILE_PARTS}
 
 
-def read_drawing(path: Path) -> GisContents:
+def read_drawing(path: Path, headings: Mapping[str, str] | None = None) -> GisContents:
     """The shapes of a file. Raises `BadValueError` for its content, and `InputError` where that has a place."""
-    drawing = _read(path)
+    drawing = _read(path, headings or {})
     if len(drawing.features) > MOST_FEATURES:
         raise BadValueError(f"it is over the limit of {MOST_FEATURES:,} shapes", "Export the outline on its own.")
     return drawing
 
 
-def _read(path: Path) -> GisContents:
+def _read(path: Path, headings: Mapping[str, str]) -> GisContents:
     """The shapes of a file, from the reader for the format that its first bytes show. Plain text is taken as CSV."""
     if ".shp" in (parts := shapefile_parts(path)):
         return gdal.read_shapefile({suffix: read_bytes(part, LARGEST_FILE) for suffix, part in parts.items()}, "")
@@ -48,9 +49,9 @@ def _read(path: Path) -> GisContents:
     if data.startswith(b"PK\x03\x04"):  # a zip archive: a KMZ file, zipped shapefiles or a workbook
         with opened_zip(data, str(path), _FORMATS) as archive:
             members = _unpack(archive)
-        return read_points(read_sheets(path)) if members is None else _zipped(members)
+        return read_points(read_sheets(path), headings) if members is None else _zipped(members)
     if data.startswith(OLD_WORKBOOK):
-        return read_points(read_sheets(path))
+        return read_points(read_sheets(path), headings)
     if data.startswith((b"AC10", b"AutoCAD Binary DXF")):
         raise BadValueError("this is a DWG or a binary DXF drawing", "Save it as ASCII DXF.")
     head = decode(data[:4000]).lstrip()
@@ -62,7 +63,7 @@ def _read(path: Path) -> GisContents:
         return gdal.read_dxf(data)
     if head.startswith("<") or "\0" in head:
         raise BadValueError("this is not a known kind of GIS file", _FORMATS)
-    return read_points(read_sheets(path))
+    return read_points(read_sheets(path), headings)
 
 
 def _text(data: bytes) -> str:

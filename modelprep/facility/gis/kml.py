@@ -10,33 +10,48 @@ from xml.parsers.expat import ExpatError
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from modelprep.facility.gis.drawing import WGS84, GisContents, GisFeature
+from modelprep.facility.gis.drawing import WGS84, GisContents, GisFeature, height_field
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.archives import xml_parser
 
 _SAVE = 'In Google Earth, choose "Save Place As" on the outline itself.'
+_DEEPEST = 10
+_LENGTH = r"(\d+(?:\.\d+)?)\s*(ft|feet|m|meters?|metres?|')(?!\w)"
+_HEIGHT_IN_TEXT = re.compile(rf"(?i)\b(?:height|ht|hgt|h)\b\.?\s*[:=]?\s*{_LENGTH}|{_LENGTH}\s*(?:tall|high)\b")
 _MOST_ELEMENTS = 2_000_000
 
 
 def read_kml(text: str) -> GisContents:
     """The polygons and paths in the text of a KML file, each with its innermost folder as its layer."""
     features = []
-    pending = [(_tree(text), "")]
+    pending: list[tuple[Element, tuple[str, ...]]] = [(_tree(text), ())]
     while pending:
-        element, folder = pending.pop()
+        element, folders = pending.pop()
         name = (element.findtext("name") or "").strip()
         if element.tag == "NetworkLink":
             raise BadValueError("it links to shapes that are stored elsewhere, and links are not followed", _SAVE)
         if element.tag != "Placemark":
-            pending += [(child, name if element.tag == "Folder" else folder) for child in reversed(element)]
+            inside = (*folders[-_DEEPEST:], name) if element.tag == "Folder" else folders
+            pending += [(child, inside) for child in reversed(element)]
             continue
         attributes = {data.get("name", ""): data.text for data in element.iter("SimpleData")}
         attributes |= {data.get("name", ""): data.findtext("value") for data in element.iter("Data")}
+        if not height_field(attributes) and (height := _typed_height(name, element.findtext("description") or "")):
+            attributes["height"] = height
         try:
-            features.append(GisFeature(shapely.GeometryCollection(_shapes(element)), name, folder, attributes, WGS84))
+            shape, folder = shapely.GeometryCollection(_shapes(element)), folders[-1] if folders else ""
+            features.append(GisFeature(shape, name, folder, attributes, WGS84, folders=folders))
         except (ValueError, IndexError, shapely.errors.ShapelyError):
             raise BadValueError(f'the coordinates of "{name[:60]}" are incomplete', _SAVE) from None
     return GisContents(tuple(features))
+
+
+def _typed_height(name: str, description: str) -> str:
+    """The height that a placemark's name or description gives, as "Height: 24 ft" does; empty unless there is one."""
+    heights = {
+        " ".join(filter(None, found)) for found in _HEIGHT_IN_TEXT.findall(f"{name[:300]}; {description[:2000]}")
+    }
+    return heights.pop() if len(heights) == 1 else ""
 
 
 def _tree(text: str) -> Element:
@@ -55,7 +70,7 @@ def _tree(text: str) -> Element:
 
 
 def _shapes(placemark: Element) -> list[BaseGeometry]:
-    """The polygons and lines of a placemark, at any depth, in degrees."""
+    """The polygons, lines and pins of a placemark, at any depth, in degrees."""
     shapes: list[BaseGeometry] = []
     pending = [placemark]
     while pending:
@@ -66,6 +81,8 @@ def _shapes(placemark: Element) -> list[BaseGeometry]:
             shapes.append(shapely.Polygon(outer[0], holes))
         elif element.tag == "LinearRing":
             shapes.append(shapely.Polygon(_points(element)))
+        elif element.tag == "Point" and element.findtext("coordinates"):
+            shapes.append(shapely.Point(_points(element)[0]))
         elif element.tag == "LineString":
             shapes.append(shapely.LineString(_points(element)))
         else:

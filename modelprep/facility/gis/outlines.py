@@ -14,7 +14,7 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from modelprep.facility.gis.datums import is_unshifted
-from modelprep.facility.gis.projection import Labelled, Projection, parse_crs
+from modelprep.facility.gis.projection import Labelled, OnNad27, Projection, parse_crs
 from modelprep.facility.gis.rings import checked, nest
 from modelprep.facility.model import units
 from modelprep.facility.model.fields import XY, read_number, read_quantity
@@ -31,9 +31,14 @@ _SHAPE = "Give a list of [easting, northing] points, a list of such lists, or th
 
 
 def read_point(value: object, reading: Reading) -> XY:
-    """A point in the model's metres, from a typed ``[x, y]`` or ``{lat = ..., lon = ...}``, or from a table's row."""
+    """A point in the model's metres, from a typed ``[x, y]`` or ``{lat = ..., lon = ...}``, a table's row or a pin."""
     if isinstance(value, Labelled):
         return reading.projection.from_labelled(value)
+    if is_file(value) and not str(value).lstrip()[:1].isdigit():
+        with map_file(value, reading) as file:
+            return file.point()
+    if isinstance(value, OnNad27):
+        return reading.projection.from_degrees(*value, nad27=True)
     if isinstance(value, dict) and set(value) == {"lat", "lon"}:
         return reading.projection.from_degrees(read_number(value["lon"]), read_number(value["lat"]))
     if isinstance(value, dict) and set(value) == {"x", "y"}:
@@ -88,7 +93,16 @@ def map_file(value: object, reading: Reading, more_keys: Sequence[str] = ()) -> 
 
     crs = parse_crs(given["crs"]) if "crs" in given else None
     try:
-        yield MapFile(path, place, str(given.get("layer", layer)), crs, reading.warnings, reading.facts)
+        yield MapFile(
+            path,
+            place,
+            str(given.get("layer", layer)),
+            crs,
+            reading.warnings,
+            reading.facts,
+            reading.headings,
+            reading.drawn_buildings,
+        )
     except InputError as error:
         first = error.problems[0]
         where = ", ".join(filter(None, (first.file, first.place)))
@@ -116,8 +130,8 @@ def is_file(value: object) -> bool:
 def _is_point(value: object) -> bool:
     """Whether a typed value is one point, and not a list of points or a file."""
     if isinstance(value, list):
-        return bool(value) and not isinstance(value[0], list | dict | Labelled)
-    return isinstance(value, dict | Labelled) and not is_file(value)
+        return bool(value) and not isinstance(value[0], list | dict | Labelled | OnNad27)
+    return isinstance(value, dict | Labelled | OnNad27) and not is_file(value)
 
 
 def _pieces(value: object) -> list[object]:

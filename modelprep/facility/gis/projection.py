@@ -14,6 +14,7 @@ from modelprep.facility.gis.datums import Shift, find_shift, in_degrees
 from modelprep.facility.model.units import BadValueError
 from postproc.support.errors import Problem
 
+NAD27 = CRS.from_epsg(4267)
 NAD83 = CRS.from_epsg(4269)
 FORM_ZONE = 17
 """All of South Carolina is in this UTM zone."""
@@ -73,6 +74,13 @@ class Labelled(NamedTuple):
     nad27: bool | None = None
 
 
+class OnNad27(NamedTuple):
+    """A longitude and a latitude that a table gives on NAD27."""
+
+    lon: float
+    lat: float
+
+
 @dataclass
 class Projection:
     """The facility's stated coordinate system, and the one that it is modeled in.
@@ -98,10 +106,8 @@ class Projection:
             self.model = utm_for(lon, lat)
         return self.model
 
-    def from_degrees(self, lon: float, lat: float) -> tuple[float, float]:
-        """The model's metres for a longitude and latitude, which are on NAD83 unless the stated system is in
-        degrees.
-        """
+    def from_degrees(self, lon: float, lat: float, *, nad27: bool = False) -> tuple[float, float]:
+        """The model's metres for a longitude and latitude: on NAD27, else a stated system in degrees, else NAD83."""
         if not (abs(lat) <= 84 and abs(lon) <= 180):
             raise BadValueError(
                 f"latitude {lat:g}, longitude {lon:g} is not a place that can be modeled",
@@ -109,6 +115,8 @@ class Projection:
             )
         self._check_area(lon, lat, self.stated)
         self._check_area(lon, lat, self.settle(lon, lat))
+        if nad27:
+            return self._to_model(NAD27, lon, lat)
         return self._to_model(self.stated if self.stated is not None and self.stated.is_geographic else NAD83, lon, lat)
 
     def from_stated(self, x: float, y: float) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import compress
@@ -19,11 +19,11 @@ from shapely.geometry.base import BaseGeometry
 
 from modelprep.facility.facts import as_fact
 from modelprep.facility.gis import labels, rings
-from modelprep.facility.gis.drawing import GisContents, GisFeature, is_height
+from modelprep.facility.gis.drawing import GisContents, GisFeature, is_height, stated_height
 from modelprep.facility.gis.files import read_drawing
-from modelprep.facility.gis.projection import Labelled
+from modelprep.facility.gis.projection import NAD27, Labelled
+from modelprep.facility.gis.sorting import Kind, kind_of, sort_for
 from modelprep.facility.model.units import BadValueError
-from modelprep.facility.tables.frames import NAD27
 from modelprep.facility.tables.headings import words
 from postproc.support.errors import InputError, Problem
 from postproc.support.wording import some
@@ -36,6 +36,7 @@ PUBLIC = r"public|access|road"
 BUILDINGS = r"build|bldg|struct"
 ROADS = r"haul|road|route"
 _PURPOSES = {FENCE: "an outline", PUBLIC: "public-access areas", BUILDINGS: "buildings", ROADS: "a road"}
+_KINDS: dict[str, Kind] = {FENCE: "fence", PUBLIC: "public", BUILDINGS: "building"}
 # Layers that are not chosen by their names, though they may hold more of the same.
 _ALIKE = {
     PUBLIC: r"\b(river|creek|stream|lake|trail|path|street|highway|hwy|rail|easement|right of way|park\b)",
@@ -72,6 +73,23 @@ class MapFile:
     crs: CRS | None = None
     warnings: list[Problem] = field(default_factory=list)
     facts: list[Fact] = field(default_factory=list)
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """The user's own meanings for headings, if the file is a table."""
+    drawn_buildings: list[Problem] = field(default_factory=list)
+    """Receives a note of the buildings with heights that are left out of a boundary."""
+
+    def point(self) -> tuple[float, float]:
+        """The one pin of the file, or the one that is named, in the model's metres."""
+        with self.blamed():
+            drawing, wanted = read_drawing(self.path, self.headings), self.layer.strip().casefold()
+            pins = [drawn for drawn in drawing.features if shapely.get_num_coordinates(drawn.shape) == 1]
+            named = [pin for pin in pins if wanted in ("", pin.name.casefold())]
+            if len(named) != 1:
+                cure = f"Name one, like {self.path.name}#S1. Its pins have {_quoted([pin.name for pin in pins])}."
+                raise BadValueError(f"it has {len(named)} such pins", cure)
+            degrees = bool(np.abs(shapely.get_coordinates(named[0].shape)).max() <= 180)
+            x, y = shapely.get_coordinates(self._placed(named[0], drawing, degrees))[0]
+            return float(x), float(y)
 
     def boundary(self) -> BaseGeometry:
         """The property in the model's metres: its parcels, less its holes."""
@@ -81,7 +99,7 @@ class MapFile:
     def footprint(self) -> tuple[BaseGeometry, list[GisFeature]]:
         """The ground that one building covers, and the features that give it."""
         with self.blamed():
-            features = self.features(FENCE)
+            features = self.features(FENCE, is_sorted=False)
             fences = [feature.name for feature in features if labels.names_fence(feature.name)]
             if 0 < len(fences) < len(features):
                 message = f'"{fences[0][:60]}" is among the outlines that are taken as one footprint'
@@ -171,17 +189,21 @@ class MapFile:
                 raise BadValueError(_open_line(lines[0]), cure)
             return list(_within_limit(rings.distinct(polygons)))
 
-    def features(self, usual_layer: str, fields: Collection[str] = ()) -> list[GisFeature]:
+    def features(self, usual_layer: str, fields: Collection[str] = (), *, is_sorted: bool = True) -> list[GisFeature]:
         """The file's polygons and lines on one layer, with their names and attributes, in the model's metres.
 
         The layer is the one that the user names, or the only one, or the only one whose name matches the pattern
         ``usual_layer``, such as `FENCE`. ``fields`` are the attributes that the caller reads, which are then not
-        reported as unread.
+        reported as unread. If ``is_sorted``, shapes whose names say that they are something else are left out.
         """
-        drawing = read_drawing(self.path)
-        chosen = self._choose(
-            [drawn for drawn in drawing.features if any(rings.simple_parts(drawn.shape))], usual_layer
-        )
+        drawing = read_drawing(self.path, self.headings)
+        shapes = [drawn for drawn in drawing.features if any(rings.simple_parts(drawn.shape))]
+        if is_sorted and not self.layer and usual_layer in _KINDS:
+            shapes = self._sorted(shapes, usual_layer)
+        chosen = self._choose(shapes, usual_layer)
+        for problem in drawing.struck:
+            self.warnings.append(problem)
+            self.facts.append(as_fact(problem, "used"))
         points = shapely.get_coordinates([feature.shape for feature in chosen])
         if len(points) > MOST_VERTICES or not (np.abs(points) < 1e9).all():
             message = f"it has a coordinate that is not a number, or over {MOST_VERTICES:,} points"
@@ -193,6 +215,32 @@ class MapFile:
             self.warn("used", f"it has no .prj file, so its coordinates are taken as {taken}", "Add the .prj file.")
         self._record(drawing, chosen, usual_layer, {name.casefold() for name in fields})
         return [dataclasses.replace(drawn, shape=self._placed(drawn, drawing, degrees)) for drawn in chosen]
+
+    def _sorted(self, shapes: list[GisFeature], usual_layer: str) -> list[GisFeature]:
+        """The shapes less those whose names or folders say that they serve another purpose than ``usual_layer``.
+
+        If what is left is on several layers and none has a usual name, it is taken as one.
+        """
+        kept, others = sort_for(_KINDS[usual_layer], shapes)
+        if not others:
+            return shapes
+        if usual_layer == FENCE and (
+            tall := [s.name for s in others if stated_height(s.attributes) and kind_of(s) == "building"]
+        ):
+            cure = f'Add [[building]] with file = "{self.path.name}".'
+            self.drawn_buildings.append(
+                Problem(f"its buildings {_quoted(tall)} are not modeled", str(self.path), cure=cure)
+            )
+        layers = {shape.layer for shape in shapes}
+        usual = {layer for layer in layers if re.search(usual_layer, layer, re.IGNORECASE)}
+        if len(layers) > 1 and len(usual) == 1 and not any(shape.layer in usual for shape in others):
+            return shapes  # the layers sort them
+        names = _quoted([shape.name or shape.layer for shape in others])
+        cure = f'For downwash, add [[building]] with file = "{self.path.name}".' if usual_layer == FENCE else ""
+        self.warn("used", f"by their names, {names} are no part of {_PURPOSES[usual_layer]}", cure)
+        if len(usual) == 1 or not any(kind_of(shape) == _KINDS[usual_layer] for shape in kept):
+            return kept
+        return [dataclasses.replace(shape, layer="") for shape in kept]
 
     def _record(
         self, drawing: GisContents, chosen: Sequence[GisFeature], usual_layer: str, fields: Collection[str]
@@ -215,7 +263,9 @@ class MapFile:
                 self.facts.append(as_fact(problem, "not honoured"))
         if usual_layer == BUILDINGS:
             for pin in (
-                drawn for drawn in drawing.features if drawn.shape.geom_type == "Point" and drawn.layer in layers
+                drawn
+                for drawn in drawing.features
+                if drawn.shape.geom_type == "Point" and drawn.layer in layers and kind_of(drawn) != "source"
             ):
                 has_height = any(is_height(key) and value for key, value in pin.attributes.items())
                 if has_height and not any(feature.shape.intersects(pin.shape) for feature in chosen):

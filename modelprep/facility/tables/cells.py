@@ -24,7 +24,8 @@ STRUCK = "#STRUCK"
 NOTHING = frozenset(("", "-", "--", "---", "–", "—", "n/a", "na", "n.a.", "none", "not applicable"))
 """What people type in a cell that has no value, in small letters."""
 NUMBER = re.compile(
-    r"[-+<]? ?[.,]?\d[\d.,]*(?:[eE][-+]?\d+| ?[x×] ?10\^?[-−]?\d*)?[ \xa0]?[A-Za-z°/'\"%]{0,8}[*†¹²³⁰-⁾ᵃ-ᶻ]{0,4}"
+    r"[-+<]? ?[.,]?\d[\d.,]*(?:[eE][-+]?\d+| ?[x×] ?10\^?[-−]?\d*)?[ \xa0]?[A-Za-z°/'\"%]{0,8}"
+    r"(?:[*†¹²³⁰-⁾ᵃ-ᶻ,]{1,6}| ?[(\[][1-9a-e][)\]])?"
 )
 """Matches a number with either decimal mark, and perhaps a short unit or a footnote mark."""
 

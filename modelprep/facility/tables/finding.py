@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import MOST_CELLS, NUMBER, Sheet, SheetRow, has_number
+from modelprep.facility.tables.degrees import angle_part, gather_angles
 from modelprep.facility.tables.headings import REMARK_KEY, Heading, Vocabulary, read_heading, words
 from postproc.support.errors import InputError
 
@@ -86,6 +87,8 @@ def split_at_headings(sheet: Sheet, vocabulary: Vocabulary, accepts: Accepts) ->
         lines = sheet.rows[run.first : run.last + 1]
         blocks.append(HeadedRows(lines[-1].number, run.heads, lines, titles))
         index = block_start = run.last + 1
+    for block in blocks:
+        gather_angles(block.heads, block.rows)
     return blocks
 
 
@@ -99,7 +102,7 @@ class _Finder:
 
     def may_head(self, row: SheetRow) -> bool:
         """Whether a row is worth trying: it has several cells, holds no data, and has a word of the vocabulary."""
-        if self._holds_data(row) or row.filled < 2:
+        if self._holds_data(row) or (row.filled < 2 and not self.vocabulary.lone_titles):
             return False
         if self.vocabulary.hint:
             return any(map(self.vocabulary.hint.search, row.cells))
@@ -109,7 +112,7 @@ class _Finder:
         """Whether a row has a number that is no heading, as "24-hr" or an hour of the day may be."""
         if not self.vocabulary.numbered:
             return has_number(row)
-        return any(NUMBER.fullmatch(cell) and not self.vocabulary.numbered(cell) for cell in row.cells)
+        return not all(map(self.vocabulary.numbered, filter(NUMBER.fullmatch, reversed(row.cells))))
 
     def best_run(self, index: int, earliest: int) -> _Run | None:
         """The one to four rows, including ``rows[index]``, that read best as one table's headings.
@@ -127,11 +130,19 @@ class _Finder:
                 return None
         return best
 
+    def _is_lone_title(self, index: int) -> bool:
+        """Whether a row is one cell that heads no table, with nothing to its left in the next row."""
+        row, below = self.rows[index], self.rows[min(index + 1, len(self.rows) - 1)]
+        is_whole = self.accepts(read_heads([row], self.vocabulary)) if row.filled == 1 else True
+        return not is_whole and not any(below.cells[: len(row.cells) - 1])
+
     def _runs(self, first: int) -> Iterator[_Run]:
         """Yield each accepted run of up to four rows from ``first``, with its score.
 
         A known column scores 1, each unit or other detail a quarter, and a last row that holds a bare unit an eighth.
         """
+        if self.vocabulary.lone_titles and self._is_lone_title(first):
+            return
         for last in range(first, min(first + _MOST_LINES, len(self.rows))):
             row = self.rows[last]
             if self._holds_data(row) or len(row.cells) > _WIDEST:
@@ -161,7 +172,7 @@ def read_heads(lines: Sequence[SheetRow], vocabulary: Vocabulary) -> list[Headin
     A heading that is merged over several columns is saved in the first of them alone. So it is carried to the right,
     for as long as the columns have something below it and nothing in its place.
     """
-    headings = []
+    headings: list[Heading] = []
     carried = [""] * len(lines)
     for column in range(max(len(line.cells) for line in lines)):
         texts = [line.cell(column) for line in lines]
@@ -170,7 +181,8 @@ def read_heads(lines: Sequence[SheetRow], vocabulary: Vocabulary) -> list[Headin
                 carried[level:] = [text] + [""] * (len(lines) - level - 1)
         readings = (read_heading(_joined(parts, vocabulary), vocabulary) for parts in _readings(carried, texts))
         known = next((heading for heading in readings if heading.key and not heading.unclear), None)
-        heading = known or read_heading(_joined(texts, vocabulary), vocabulary)
+        own = _joined(texts, vocabulary)
+        heading = angle_part(own, headings) or known or read_heading(own, vocabulary)
         headings.append(heading._replace(whole=_joined(carried, vocabulary)) if any(texts) else heading)
         carried = [text if any(texts[level + 1 :]) else "" for level, text in enumerate(carried)]
     return headings
@@ -192,6 +204,7 @@ def _readings(carried: list[str], texts: list[str]) -> Iterator[list[str]]:
         yield carried
         yield texts
         if carried[0] and not re.search(r"\d|annual|year|daily|month", words(carried[0])):
+            yield [*carried[1:], *_BRACKET.findall(carried[0])]
             yield [*texts[1:], *_BRACKET.findall(carried[0])]
             yield texts[1:]
 

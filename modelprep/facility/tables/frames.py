@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pyproj import CRS
 
-from modelprep.facility.gis.projection import NAD83, Labelled, is_nad27, metres_per_unit, parse_crs
+from modelprep.facility.gis.projection import NAD27, NAD83, Labelled, is_nad27, metres_per_unit, parse_crs
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, SheetRow
 from modelprep.facility.tables.headings import (
@@ -23,8 +23,6 @@ from modelprep.facility.tables.headings import (
     words,
 )
 from postproc.support.errors import InputError
-
-NAD27 = CRS.from_epsg(4267)
 
 # The headings of the columns that say what the coordinates are in. A vertical datum is not among them.
 _KINDS = {
@@ -142,15 +140,15 @@ def _read_cell(kind: str, text: str) -> Frame:
     if words(text) in ("", "n a", "na"):
         return Frame()
     if kind == "zone":
-        return _read_system(text) if DATUM.search(words(text)) else Frame(zone=read_zone(text))
+        return read_system(text) if DATUM.search(words(text)) else Frame(zone=read_zone(text))
     if kind == "system":
-        return _read_system(text)
+        return read_system(text)
     if (unit_m := length_unit(text)) is None and not re.fullmatch(r"(decimal )?deg(rees?)?|dd|dms", words(text)):
         raise BadValueError(f'"{text[:60]}" is not a unit of coordinates', "Write m or ft.")
     return Frame(unit_m=unit_m)
 
 
-def _read_system(text: str) -> Frame:
+def read_system(text: str) -> Frame:
     """The coordinate system, or the datum and zone, that a cell names: "EPSG:26917", "NAD27 zone 17" or a full name.
 
     Any other text raises `BadValueError`.

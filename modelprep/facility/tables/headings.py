@@ -5,11 +5,12 @@
 
 from __future__ import annotations
 
+import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from modelprep.facility.tables.marks import without_marks
 
 REMARK_KEY = "remark"
 """The key of a column that is there for people only."""
+STATE_MEANING = 'say what one means under [facility], like headings = { "Hs" = "Release Height (ft)" }'
 REMARK = re.compile(r"(?i)(notes?|comments?|remarks?)\b")
 """Matches the start of a heading, or of a row, that is there for people only."""
 FOOT_KIND = re.compile(r"(?i)\b(us|survey|international|intl)\b\.?|(?<=ft)us\b")
@@ -39,15 +41,16 @@ ZONE = re.compile(r"\b(?:zone|utm|z) ?(\d\d?) ?[a-z]?\b")
 DATUM = re.compile(r"\b(?:(?:nad|north american(?: datum)?(?: of)?) ?(?:19)?(27|83)|wgs ?(?:19)?84)\b")
 # For each word that names an axis: the axis, and whether it is in degrees.
 _AXES = {
-    **dict.fromkeys(("x", "e", "east", "easting", "eastings", "utme", "utmx", "xcoord"), ("x", False)),
-    **dict.fromkeys(("y", "n", "north", "northing", "northings", "utmn", "utmy", "ycoord"), ("y", False)),
+    **dict.fromkeys(("x", "e", "east", "easting", "eastings", "utme", "utmx", "xcoord", "xutm", "me"), ("x", False)),
+    **dict.fromkeys(("y", "n", "north", "northing", "northings", "utmn", "utmy", "ycoord", "yutm", "mn"), ("y", False)),
     **dict.fromkeys(("lon", "long", "lng", "longitude"), ("x", True)),
     **dict.fromkeys(("lat", "latitude"), ("y", True)),
 }
 # Words that may stand in the heading of a coordinate, and add nothing to its meaning.
 _COORDINATE_WORDS = re.compile(
-    r"\b(utm|coordinates?|coords?|location|position|projection|datum|state plane|spcs|decimal|degrees|deg|dd|"
-    r"of|the|in|source|stack|point|pt)\b"
+    r"\b(deg min sec|dd mm ss|utm|coordinates?|coords?|location|position|projection|datum|state plane|spcs|decimal|"
+    r"degrees|deg|dd|dms|gps|"
+    r"geographic|d m s|grid|of|the|in|source|stack|point|pt|receptor)\b"
 )
 
 
@@ -129,6 +132,15 @@ def units_named(texts: Iterable[str], kind: UnitKind) -> list[str]:
     return list(named.values())
 
 
+def choice(heading: str, meanings: Sequence[str]) -> str:
+    """The cure for a heading that has several ``meanings``: it offers them, and shows how to state one."""
+    offered = " or ".join(f'"{meaning}"' for meaning in meanings)
+    example = (
+        f"headings = {{ {json.dumps(heading, ensure_ascii=False)} = {json.dumps(meanings[0], ensure_ascii=False)} }}"
+    )
+    return f"It may mean {offered}. Head it so, or state your choice under [facility], like {example}."
+
+
 def any_unit(*kinds: UnitKind) -> UnitKind:
     """A kind that has the units of several, for a column that may be in ppb or in µg/m³. It is not for converting."""
     factors = {unit: factor for kind in kinds for unit, factor in kind.factors.items()}
@@ -162,6 +174,8 @@ class Axis(NamedTuple):
     zone: int | None
     nad27: bool | None
     rest: str
+    west: bool = False
+    """Whether it is a longitude that counts to the west, as under "Longitude (°W)"."""
 
     @classmethod
     def bare(cls, name: str, *, degrees: bool = False) -> Axis:
@@ -191,6 +205,7 @@ def read_axis(heading: str, assumed: str = "") -> Axis | None:
     said, unit = split_unit(FOOT_KIND.sub(" ", heading), units.LENGTH)
     utm = "utm" in said
     text = DATUM.sub(" ", ZONE.sub(" ", said))
+    text = re.sub(r"\b(point|utm|lat|long?)(x|y|dd|deg|east|north|easting|northing)\b", r"\1 \2", text)
     text = re.sub(r"\b([xy])(\d\d?)\b", r"\1 \2", text)  # "x1" is the x of point 1
     text = re.sub(r"\b(south|north) (east|west)\b", r"\1\2", text)  # "south east" is a corner, and no easting
     tokens = _COORDINATE_WORDS.sub(" ", text).split()
@@ -199,13 +214,16 @@ def read_axis(heading: str, assumed: str = "") -> Axis | None:
     if len(names) == 1:
         name = names.pop()
         degrees = any(in_degrees for _, in_degrees in axes)
+    elif assumed and {("x", True), ("y", True)} <= set(axes):
+        name, degrees = "yx" if axes[0][0] == "y" else "xy", True
     elif assumed and (utm or "coord" in text):
         name, degrees = assumed, False
     else:
         return None
-    rest = " ".join(token for token in tokens if token not in _AXES)
+    west = degrees and name == "x" and not {"w", "west"}.isdisjoint(tokens)
+    rest = " ".join(token for token in tokens if token not in _AXES and not (west and token in ("w", "west")))
     unit_m = units.LENGTH.factors[unit] if unit else None
-    return Axis(name, degrees, unit_m, utm, named_zone(said), names_nad27(said), rest)
+    return Axis(name, degrees, unit_m, utm, named_zone(said), names_nad27(said), rest, west)
 
 
 class Term(NamedTuple):
@@ -241,8 +259,14 @@ class Vocabulary:
     """Matches the start of the headings that get `REMARK_KEY`."""
     hint: re.Pattern[str] | None = None
     """If it is given, only rows that have it are tried as headings, which is faster."""
+    lone_titles: bool = False
+    """Whether a row of one cell at the table's left edge is always a title, and never the top of a heading."""
     stated: Mapping[str, str] = field(default_factory=dict)
     """The user's own choices: by the `words` of a heading, the heading that it is to be read as."""
+
+    def stating(self, headings: Mapping[str, str]) -> Vocabulary:
+        """This vocabulary with the user's own meanings for some ``headings``, as the facility file gives them."""
+        return replace(self, stated={words(typed): meant for typed, meant in headings.items()}) if headings else self
 
     @cached_property
     def kinds(self) -> set[UnitKind]:
@@ -287,6 +311,12 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     axis = read_axis(plain, "xy")
     if axis and (key := vocabulary.coordinate_key(axis)):
         return Heading(text, key, axis=axis)
+    if (unmarked := without_marks(plain)) != plain and (heading := read_heading(unmarked, vocabulary)).key:
+        return heading._replace(text=text)
+    if (spaced := re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain)) != plain:  # like "StackHeightFt"
+        heading = read_heading(spaced, vocabulary)
+        if heading.key and not heading.subject:
+            return heading._replace(text=text)
     if vocabulary.other and (heading := vocabulary.other(plain)):
         return heading._replace(text=text)
     outside = vocabulary.filler.sub("", without_brackets(plain))

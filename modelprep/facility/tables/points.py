@@ -8,7 +8,6 @@ from contextlib import suppress
 from itertools import pairwise
 
 from modelprep.facility.model import units
-from modelprep.facility.model.fields import read_number
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, SheetRow
 from modelprep.facility.tables.headings import REMARK, length_unit, words
@@ -104,23 +103,3 @@ def first_with_coordinates(rows: Iterable[SheetRow]) -> SheetRow | None:
         if count > 1 and not any(cell.endswith(":") for cell in row.cells):
             return row
     return None
-
-
-# Like 84°23'10"W or N 33 38.4. The groups are a sign or letter, degrees, minutes, seconds and a letter.
-_SEXAGESIMAL = re.compile(
-    r"([NSEW-]?)\s*(\d+(?:\.\d+)?)\s*[°ºd:]?(?:(?<=\D)\s*(\d+(?:\.\d+)?)\s*['’\u2032m:]?"
-    r"(?:(?<=\D)\s*(\d+(?:\.\d+)?)\s*(?:[\"”\u2033]|'')?)?)?\s*([NSEW]?)"
-)
-
-
-def read_degrees(text: str) -> float:
-    """A latitude or longitude in decimal degrees, from those or from degrees and minutes like ``84°23'10"W``."""
-    parts = _SEXAGESIMAL.fullmatch(text[:60].strip().replace("−", "-"))
-    if not parts:
-        return read_number(text, units.ANGLE)
-    degrees, minutes, seconds = (float(part or 0) for part in parts.group(2, 3, 4))
-    if minutes >= 60 or seconds >= 60:
-        raise BadValueError(f'"{text}" has over 60 minutes or seconds', "Write decimal degrees.")
-    angle = degrees + minutes / 60 + seconds / 3600
-    is_negative = parts[1] in ("S", "W", "-") or parts[5] in ("S", "W")
-    return -angle if is_negative else angle

@@ -27,6 +27,7 @@ TOTAL = re.compile(
 """Matches a whole cell that labels a sum, like "Facility total" or "Total HAPs", but not "Total chromium"."""
 NOTE = re.compile(r"(?i)((foot)?notes?\b|comments?\b|[*†‡#¹²³⁴⁵ᵃᵇᶜᵈ]|[(\[]\w[)\]]|.*:$)")
 """Matches the start of a row that is a note or a footnote."""
+_PAGE = re.compile(r"(?i)\bpage \d|\bcont(inued|'d)\b")
 
 Column = int | str
 """A column, by its index from 0 or by the key of its heading."""
@@ -205,7 +206,10 @@ def find_tables(sheets: Sequence[Sheet], vocabulary: Vocabulary, needs: Collecti
             is_first = block is blocks[0]
             titles = list(above.rows if is_first else block.titles)
             known_titles = [] if is_first else [row.cells for row in tables[-1].titles]
-            if is_first or block.heads != tables[-1].heads or any(row.cells not in known_titles for row in titles):
+            new_titles = [
+                row for row in titles if row.cells not in known_titles and not _PAGE.search(" ".join(row.cells))
+            ]
+            if is_first or block.heads != tables[-1].heads or new_titles:
                 tables.append(Table(sheet, block.line, block.heads, titles))
             _sort_rows(block.rows, tables[-1])
     return tables
@@ -216,7 +220,7 @@ def _sort_rows(rows: Sequence[SheetRow], table: Table) -> None:
     known = [index for index, head in enumerate(table.heads) if head.key not in ("", REMARK_KEY)]
     for row in rows:
         first = next(cell for cell in row.cells if cell)
-        is_lone = row.filled == 1 and not has_number(row) and first not in (UNSAVED, STRUCK)
+        is_lone = row.filled == 1 and not has_number(row) and not _may_be_data(first)
         is_footnote = len(first) == 1 and row.filled == 2 and len(words(row.cells[-1]).split()) > 4
         has_value = any(NUMBER.fullmatch(row.cell(index)) for index in known if row.cell(index) != first)
         if TOTAL.fullmatch(first):
@@ -225,6 +229,27 @@ def _sort_rows(rows: Sequence[SheetRow], table: Table) -> None:
             table.notes.append(row)
         else:
             table.rows.append(row)
+
+
+def _may_be_data(cell: str) -> bool:
+    """Whether a row's only cell is a fault of the spreadsheet, or a whole row of numbers that was never split."""
+    fields = re.split(r"[\s,;|]+", cell[:500])
+    return cell in (UNSAVED, STRUCK) or sum(map(bool, map(NUMBER.fullmatch, fields))) >= max(2, len(fields) / 2)
+
+
+def find_point_tables(sheets: Sequence[Sheet], vocabulary: Vocabulary, needs: Accepts) -> list[Table]:
+    """The tables of corners or of receptors in some sheets, upright or on their side.
+
+    A lone label like "P5" stays among the rows, since it is a point whose coordinates are missing.
+    """
+    tables = []
+    for sheet in sheets:
+        found = find_tables([sheet], vocabulary, needs)
+        tables += found or (find_tables([sheet.turned()], vocabulary, needs) if len(sheet.rows) < 20 else [])
+    for table in tables:
+        labels = [row for row in table.notes if row.filled == 1 and re.fullmatch(r"[A-Za-z]{0,3}-?\d+", row.cells[-1])]
+        table.rows = sorted([*table.rows, *labels]) if labels else table.rows
+    return tables
 
 
 def _holds_figures(row: SheetRow) -> bool:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,21 +18,24 @@ from modelprep.facility.gis.projection import Projection, metres_per_unit, parse
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import FOOT, BadValueError, UnitKind
 from modelprep.facility.tables import points as point_tables
+from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
 from modelprep.facility.tables.headings import (
     REMARK,
+    STATE_MEANING,
     Axis,
+    Heading,
     Term,
     Vocabulary,
     length_unit,
     named_zone,
     names_nad27,
     read_axis,
-    read_heading,
     words,
 )
-from modelprep.facility.tables.points import LEAVE_UNREAD, number_in, read_degrees
+from modelprep.facility.tables.points import LEAVE_UNREAD, number_in
 from modelprep.facility.tables.sheets import Sheet, SheetRow, read_sheets
+from modelprep.facility.tables.table import Table, find_point_tables
 from modelprep.geometry.receptors.layout import FARTHEST_M, site_bounds
 from modelprep.geometry.receptors.points import MOST_RECEPTORS, Receptors
 from postproc.readers.deck import Deck, read_deck, recognises
@@ -59,7 +63,6 @@ _MAY_BE_HEIGHT = re.compile(r"elev|hill|height|flag|altitude|\b(ht|hgt|agl|a?msl
 _STOREY = re.compile(r"\b(floors?|stor(e?y|ies|eys)|level)\b")
 _HEIGHT_RANGES_M = {"elevation": (-500, 9000), "hill": (-500, 9000), "height": (0, 700)}
 _AERMAP_NAD27 = {"1": True, "3": False, "4": False}  # ANCHORXY's codes for NAD27, WGS 84 and NAD83
-_TITLE_ROWS = 20
 _MOST_PROBLEMS = 20
 
 Points = NDArray[np.float64]
@@ -71,6 +74,7 @@ class _Column(NamedTuple):
 
     position: int
     unit: str
+    axis: Axis | None = None
 
 
 class _Table(NamedTuple):
@@ -95,6 +99,7 @@ _VOCABULARY = Vocabulary(
     terms=[Term(key, re.compile(pattern), _METRES_OR_FEET) for key, pattern in _HEADINGS.items()],
     coordinate_key=_coordinate_key,
     joined_units=True,
+    lone_titles=True,
 )
 
 
@@ -105,7 +110,9 @@ def read_receptors(path: Path, facility: Facility) -> Receptors:
     is_deck = recognises(decode(read_bytes(path, 50 * MEGABYTE)[:100_000]))
     site = _Site(facility, facility.crs)
     try:
-        receptors = _from_deck(path, site) if is_deck else _from_sheets(path, site)
+        receptors = (
+            _from_deck(path, site) if is_deck else _from_sheets(path, site, getattr(facility.site, "headings", {}))
+        )
     except BadValueError as error:
         raise InputError(str(error), file=path, cure=error.cure) from None
     if not 0 < len(receptors) <= MOST_RECEPTORS:
@@ -199,9 +206,9 @@ def _deck_frame(deck: Deck) -> tuple[Frame, tuple[float, float]]:
     return frame, offset
 
 
-def _from_sheets(path: Path, site: _Site) -> Receptors:
+def _from_sheets(path: Path, site: _Site, headings: Mapping[str, str]) -> Receptors:
     """The receptors of a CSV file or a workbook, with their coordinates and heights in the model's metres."""
-    table = _one_table(path)
+    table = _one_table(path, headings)
     sheet, heading, columns, rows = table
     degrees = "x" not in columns or "y" not in columns
     x_key, y_key = ("lon", "lat") if degrees else ("x", "y")
@@ -236,54 +243,57 @@ def _from_sheets(path: Path, site: _Site) -> Receptors:
     )
 
 
-def _one_table(path: Path) -> _Table:
-    """The file's table of receptors. Coordinates that stand outside it are refused, since they would be lost."""
+def _one_table(path: Path, headings: Mapping[str, str]) -> _Table:
+    """The file's table of receptors. Coordinates that stand outside it are refused, since they would be lost.
+
+    Two columns of numbers with no headings are x and y. ``headings`` holds the user's own meanings for some.
+    """
     sheets = [sheet for sheet in read_sheets(path) if sheet.rows]
-    sheets = [sheet for sheet in sheets if not sheet.name.startswith("#")] or sheets
-    tables = [table for sheet in sheets if (table := _table(sheet))]
-    if len(tables) != 1:
+    sheets = [sheet for sheet in sheets if not sheet.name.startswith("#")] or [
+        replace(s, name=s.name[1:]) for s in sheets
+    ]
+    tables = find_point_tables(sheets, _VOCABULARY.stating(headings), _heads_receptors)
+    if not tables and len(sheets) == 1:
+        rows = sheets[0].rows
+        if all(len(row.cells) == 2 for row in rows) and re.match(r"[-+]?\d", rows[0].cells[0]):
+            return _Table(sheets[0], SheetRow(0, ("x", "y")), {"x": _Column(0, ""), "y": _Column(1, "")}, rows)
+    if not tables or any(other.sheet is not tables[0].sheet or other.heads != tables[0].heads for other in tables):
         message = "several sheets hold receptors" if tables else "no row has the headings x and y, or lat and lon"
         raise InputError(message, file=path, cure="Give one table, with a heading above each column.")
     table = tables[0]
     for sheet in sheets:
-        outside = (row for row in sheet.rows if sheet is not table.sheet or row.number < table.heading.number)
-        if stray := point_tables.first_with_coordinates(outside):
+        if stray := point_tables.first_with_coordinates(table.titles if sheet.name == table.sheet.name else sheet.rows):
             message = "these coordinates stand outside the table of receptors"
             cure = "Move them into it or remove them. To leave a sheet unread, start its name with #."
             raise InputError.of([sheet.problem(stray.number, None, message, cure)])
-    return table
+    return _Table(table.sheet, table.heading, _columns(table), [row for part in tables for row in part.rows])
 
 
-def _table(sheet: Sheet) -> _Table | None:
-    """A sheet's table of receptors, under the first row that heads both coordinates; None if it has none.
-
-    Two columns of numbers with no headings are x and y.
-    """
-    for index, row in enumerate(sheet.rows[:_TITLE_ROWS]):
-        known = []
-        for position, cell in enumerate(row.cells):
-            heading = read_heading(cell, _VOCABULARY)
-            if heading.key and not heading.unclear:
-                known.append((heading.key, _Column(position, heading.unit)))
-        columns = dict(known)
-        if {"x", "y"} <= columns.keys() or {"lat", "lon"} <= columns.keys():
-            if len(known) > len(columns):
-                raise InputError.of([sheet.problem(row.number, None, "two headings mean the same", "Keep one.")])
-            below = [other for other in sheet.rows[index + 1 :] if other.cells != row.cells and not _is_note(other)]
-            return _Table(sheet, row, columns, below)
-    if all(len(row.cells) == 2 for row in sheet.rows) and re.match(r"[-+]?\d", sheet.rows[0].cells[0]):
-        return _Table(sheet, SheetRow(0, ("x", "y")), {"x": _Column(0, ""), "y": _Column(1, "")}, sheet.rows)
-    return None
+def _heads_receptors(heads: Sequence[Heading]) -> bool:
+    """Whether headings name both coordinates."""
+    keys = {head.key for head in heads if not head.unclear}
+    return {"x", "y"} <= keys or {"lat", "lon"} <= keys or any(head.axis and len(head.axis.name) > 1 for head in heads)
 
 
-def _is_note(row: SheetRow) -> bool:
-    """Whether a row is one cell that starts with #, * or a word like "Note"."""
-    return len(row.cells) == 1 and bool(re.match(r"[#*]", row.cells[0]) or REMARK.match(row.cells[0]))
+def _columns(table: Table) -> dict[str, _Column]:
+    """The known columns of a table of receptors, by their keys."""
+    known = [
+        (_coordinate_key(head.axis) if head.axis else head.key, _Column(position, head.unit, head.axis))
+        for position, head in enumerate(table.heads)
+        if head.key in _HEADINGS and not head.unclear
+    ]
+    if len(known) > len(dict(known)):
+        raise table.error(table.heading, None, "two headings mean the same", "Keep one.")
+    return dict(known)
 
 
 def _axis(heading: SheetRow, column: _Column, name: str) -> Axis:
     """What the heading of the coordinate ``name`` says, also where its words run together, as in "EastingFt"."""
-    return read_axis(heading.cell(column.position)) or Axis.bare(name)._replace(unit_m=length_unit(column.unit))
+    return (
+        column.axis
+        or read_axis(heading.cell(column.position))
+        or Axis.bare(name)._replace(unit_m=length_unit(column.unit))
+    )
 
 
 def _check_headings(table: _Table, system_columns: dict[int, str]) -> None:
@@ -302,7 +312,7 @@ def _check_headings(table: _Table, system_columns: dict[int, str]) -> None:
             doubtful.append(column)
         elif _STOREY.search(said):
             known.add(column)
-    cure = f'Head it "elevation (m)", "hill (m)" or, above the ground, "height (m)". {LEAVE_UNREAD}'
+    cure = f'Head it "elevation (m)", "hill (m)" or, above the ground, "height (m)", or {STATE_MEANING}. {LEAVE_UNREAD}'
     if problems := [
         sheet.problem(heading.number, column, f'"{heading.cell(column)[:60]}" is not a known heading', cure)
         for column in sorted({*doubtful, *point_tables.unknown_numbers(heading, rows, known)})
@@ -354,7 +364,7 @@ def _number(sheet: Sheet, row: SheetRow, key: str, column: _Column, unit_column:
     """
     text = row.cell(column.position)
     if key in ("lon", "lat") and text:
-        return read_degrees(sheet.with_point(text))
+        return read_degrees(text, column.axis or Axis.bare("x" if key == "lon" else "y", degrees=True))
     if key == "height" and not text:
         return 0.0
     unit_m = _METRES_OR_FEET.factors.get(column.unit)

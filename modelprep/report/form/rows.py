@@ -25,6 +25,8 @@ FormRow = dict[str, Cell]
 """By the keys of a table's columns. A point is one value."""
 
 _TABLE_OF = {kind: table for table in TABLES for kind in table.types} | {"buoyant_line": LINES}
+# A permitted total keeps its own unit, since in lb/hr it would be read back as an hourly rate.
+_UNITS_OF_TOTALS = {units.DAY: "lb/day", 7 * units.DAY: "lb/week", units.YEAR: "tpy"}
 _ORIENTATIONS = {0.0: "Vertical", 90.0: "Horizontal", 180.0: "Downward"}
 
 
@@ -172,6 +174,8 @@ def _rate_values(facility: Facility) -> Iterator[dict[str, Any]]:
         values = vars(emission) | {"id": emission.source, "cas": emission.cas or numbers.get(emission.pollutant)}
         values["period"] = emission.period or EVERY_PERIOD
         values["existing_rate"] = emission.existing_rate and rates.hourly_rate(emission.existing_rate, schedule)
+        if (permitted := emission.permitted_rate) and (unit := _UNITS_OF_TOTALS.get(permitted.counted_over_s)):
+            values["permitted_rate"] = f"{units.in_unit(permitted, units.RATE, unit):.13g} {unit}"
         if batch := emission.batch:
             yield values | {f"batch.{key}": value for key, value in vars(batch).items()} | {"rate": batch.peak_rate}
             continue

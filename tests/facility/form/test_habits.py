@@ -194,7 +194,7 @@ def test_what_is_not_read_or_not_seen_is_said(same):
         (as_xlsx(with_cell(STACKS, 1, 6, datetime.date(2024, 2, 3))), "cell G2"),
         (as_xlsx(with_cell(STACKS, 1, 5, "#DIV/0!")), "Excel's error #DIV/0!"),
         (as_xlsx(with_cell(STACKS, 1, 3, "9" * 5000)), "over the limit of 1,000 characters"),
-        (as_xlsx(STACKS, with_cell(RATES, 0, 1, "Stoff")), 'lack a "Pollutant Name" column'),
+        (as_xlsx(STACKS, with_cell(RATES, 0, 1, "Note")), 'lack a "Pollutant Name" column'),
         (as_xlsx(STACKS)[:900], "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "damaged, incomplete or locked"),
         (as_csv(STACKS[:1] + STACKS[2:] * 20_001), "over the limit of 20,000 rows"),

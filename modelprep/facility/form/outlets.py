@@ -1,0 +1,68 @@
+"""How a stack discharges, from words like "vertical with rain cap" and from columns like "Horizontal? (Y/N)"."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+from modelprep.facility.model.units import BadValueError
+from modelprep.facility.tables.headings import words
+
+DIRECTIONS = {
+    0.0: r"v|vert(ical(ly)?)?( up(wards?)?)?|up(wards?)?( vertical)?",
+    90.0: r"h|hor(iz(ontal(ly)?)?)?|horz|side( ?wall|ways)?|pointhor",
+    180.0: r"d|down(wards?)?( facing)?( vent)?|goose ?neck|vertical down(wards?)?",
+}
+"""The words for each direction of an outlet, by its degrees from straight up."""
+YES_NO_DIRECTIONS = {"vertical": 0.0, "horizontal": 90.0, "downward": 180.0}
+"""The keys of the columns that ask whether a stack points one way, and that way."""
+
+_OPEN = re.compile(r"\b(uncapped|unobstructed|unrestricted|open|(no|not|without( a)?|w o) (rain ?)?(cap(ped)?|hat))\b")
+_CAPPED = re.compile(r"\b((with( a)?|w) )?((rain|weather) ?)?(cap(ped)?|hat)\b|\bpointcap\b")
+_IDLE = re.compile(r"\b(stack|vent|point|source|discharge|release|outlet|exhaust|and)\b")
+
+
+class Discharge(NamedTuple):
+    """What one cell says of an outlet. None is what it leaves open."""
+
+    angle: float | None = None
+    capped: bool | None = None
+
+
+def read_discharge(text: str) -> Discharge | None:
+    """What words like "Vertical, capped" or "POINTHOR" say of an outlet; None if they say anything else too."""
+    said, is_open = _OPEN.subn(" ", words(text))
+    said, is_capped = _CAPPED.subn(" ", said)
+    said = " ".join(_IDLE.sub(" ", said).split())
+    angle = next((angle for angle, pattern in DIRECTIONS.items() if re.fullmatch(pattern, said)), None)
+    if (said and angle is None) or (is_open and is_capped) or not words(text):
+        return None
+    return Discharge(angle, bool(is_capped) if is_open or is_capped else None)
+
+
+def source_type(text: str) -> str:
+    """The facility file's word for the type of source in a cell: "point" for "Stack" or "Capped vent"."""
+    return "point" if read_discharge(text) else words(text).removesuffix(" source")
+
+
+def settle_discharge(values: dict[str, Any]) -> None:
+    """Gather all that a row's ``values`` say of its outlet under ``orientation`` and ``rain_cap``.
+
+    Raises `BadValueError` if they disagree, or say only which way it does not point.
+    """
+    said = [values.pop(key) for key in ("orientation", "outlet") if key in values]
+    if of_type := read_discharge(values.get("type", "")):
+        values["type"] = "point"
+        said.append(of_type)
+    answers = {angle: values.pop(key) for key, angle in YES_NO_DIRECTIONS.items() if key in values}
+    angles = {discharge.angle for discharge in said} - {None} | {angle for angle, yes in answers.items() if yes}
+    caps = {discharge.capped for discharge in said} - {None} | ({values["rain_cap"]} if "rain_cap" in values else set())
+    if len(angles) > 1 or len(caps) > 1 or any(answers.get(angle) is False for angle in angles):
+        raise BadValueError("the row's columns disagree on the outlet's direction or its cap", "Make them agree.")
+    if not angles and answers.get(0.0) is False:
+        cure = 'Add a column "Discharge Orientation" that says horizontal or downward.'
+        raise BadValueError("the row says that the outlet is not vertical, but not which way it points", cure)
+    if angles:
+        values["orientation"] = angles.pop()
+    if caps:
+        values["rain_cap"] = caps.pop()
