@@ -29,16 +29,6 @@ def command(facility: Path, mark: Path | None) -> None:
         if agency_list := open_list(None, rules):
             say(f"Its list is {agency_list.citation}, with {len(agency_list.substances):,} rows.")
         say(f"The rules of {rules.name}: no errors.")
-
-
-def _write_marked(
-    path: Path | None, errors: Sequence[Problem], warnings: Sequence[Problem], inputs: Sequence[Path]
-) -> None:
-    """Write the marked copy, if one is asked for, and say so."""
-    if path is not None:
-        from modelprep.report.marked import write_marked
-
-        say(f"{write_marked(path, errors, warnings, inputs):,} cell(s) are marked in {path}.")
         return
 
     from modelprep.assess.cautions import check_facility
@@ -62,3 +52,13 @@ def _write_marked(
     }
     print_table(list(counted), [[str(len(items)) for items in counted.values()]], numeric=range(len(counted)))
     say(f"{loaded.site.name}: no errors.")
+
+
+def _write_marked(
+    path: Path | None, errors: Sequence[Problem], warnings: Sequence[Problem], inputs: Sequence[Path]
+) -> None:
+    """Write the marked copy, if one is asked for, and say so."""
+    if path is not None:
+        from modelprep.report.marked import write_marked
+
+        say(f"{write_marked(path, errors, warnings, inputs):,} cell(s) are marked in {path}.")

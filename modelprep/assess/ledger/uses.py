@@ -18,6 +18,7 @@ _KEYS_BY_USE = (
     ("facility", "elevation", "The base of each source, building and receptor that has none of its own."),
     ("facility", "boundary public_access", "Marks out ambient air."),
     ("facility", "tables area_coordinates", "Read as sources and emissions."),
+    ("facility", "headings", "Says how each of these headings is read, in any table that has it."),
     ("source", "id", "Ties the source to its emissions, decks and results."),
     ("source", "description previous_id owner", FOR_THE_RECORD),
     ("source", "status", "Says whether the source is the project's, the facility's, another plant's, or retired."),

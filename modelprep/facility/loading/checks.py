@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from modelprep.facility.entries import Entry, identifier
 from modelprep.facility.gis.outlines import read_areas, read_outline, read_point
 from modelprep.facility.model.settings import Building, Site
-from modelprep.facility.model.sources import Source
+from modelprep.facility.model.sources import Outlet, Source
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
 
@@ -164,3 +164,10 @@ def check_public_access(
 def _placing_key(entry: Entry) -> str:
     """The key that holds an entry's coordinates, at which a wrong position is reported."""
     return next((key for key in _PLACING_KEYS if key in entry.values), "")
+
+
+def check_drawn_buildings(sources: list[Source], reading: Reading) -> None:
+    """Withhold the verdict of stacks with no building, if the boundary's file draws buildings with their heights."""
+    if stacks := [source.id for source in sources if isinstance(source, Outlet) and source.building is None]:
+        for problem in dict.fromkeys(reading.drawn_buildings):
+            reading.warn(problem, "not honoured", sources=stacks)

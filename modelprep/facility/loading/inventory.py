@@ -17,9 +17,10 @@ from modelprep.facility.loading.inventory_columns import INVENTORY, MEASURES, TE
 from modelprep.facility.model import units
 from modelprep.facility.reading import Reading
 from modelprep.facility.tables.cells import SheetRow
+from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
 from modelprep.facility.tables.headings import Axis, words
-from modelprep.facility.tables.points import read_degrees, unknown_numbers
+from modelprep.facility.tables.points import unknown_numbers
 from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
 from postproc.limits import criteria_pollutant
@@ -48,7 +49,7 @@ def add_inventories(document: Document, paths: list[Path], area_coordinates: str
     for path in paths:
         try:
             sheets = read_sheets(path)
-            if not (tables := find_tables(sheets, INVENTORY, has_what_is_needed)):
+            if not (tables := find_tables(sheets, INVENTORY.stating(reading.headings), has_what_is_needed)):
                 cure = 'Head its columns like "Source ID", "UTM Easting (m)", "Height (ft)" and "SO2 (lb/hr)".'
                 raise InputError("it has no table with IDs, coordinates and emission rates", file=path, cure=cure)
             for table in tables:
@@ -108,7 +109,8 @@ def _place(table: Table, row: SheetRow, columns: tuple[int, int], frame: Frame, 
     in_degrees = table.heads[columns[0]].key == "lon"
     with table.at(row, columns[0]):
         if in_degrees:
-            x, y = (read_degrees(table.sheet.with_point(row.cell(column))) for column in columns)
+            axes = (table.heads[column].axis or Axis.bare(name) for column, name in zip(columns, "xy", strict=True))
+            x, y = map(read_degrees, map(row.cell, columns), axes)
         else:
             x, y = (table.number(row, column) or 0.0 for column in columns)
         if not in_degrees and frame.crs is None:

@@ -104,6 +104,8 @@ def _site(document: Document, reading: Reading) -> tuple[Site | None, Entry]:
     entry = next(iter(document["facility"]), Entry({}, str(reading.files[0]), label="[facility]"))
     _set_projection(entry, reading)
     set_rules(entry, reading)
+    if isinstance(headings := entry.values.get("headings"), dict):  # the site reports a faulty one
+        reading.headings = {str(typed): str(meant) for typed, meant in headings.items()}
     return validate(Site, entry, reading), entry
 
 
@@ -157,6 +159,8 @@ def _sources_and_buildings(
     buildings = [(entry, validate(Building, entry, reading)) for entry in document["building"]]
     checks.check_unique_ids(document["source"], reading)
     checks.check_unique_ids(document["building"], reading)
+    if not buildings:
+        checks.check_drawn_buildings([source for _, source in sources if source], reading)
     if not isinstance(reading.projection, _Unplaced):
         boundary, areas = checks.site_ground(site, site_entry, reading)
         checks.check_positions(boundary, [pair for pair in sources if not neighbours.is_neighbour(pair[0])], reading)

@@ -52,6 +52,8 @@ class Site(Record):
     public_access: Outlines = ()
     tables: Annotated[tuple[File, ...], OneOrMore] = ()
     area_coordinates: Annotated[Literal["center", "southwest"], word("center", "southwest")] | None = None
+    headings: dict[Name, Name] = Field(default_factory=dict)
+    """For a heading that is typed in the facility's tables, the heading that it is to be read as."""
 
     def faults(self) -> list[Fault]:
         """Public-access areas are a fault where there is no boundary."""

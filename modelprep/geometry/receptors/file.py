@@ -88,7 +88,7 @@ class _Table(NamedTuple):
 
 def _coordinate_key(axis: Axis) -> str:
     """The key "x", "y", "lon" or "lat" for the heading of a coordinate; empty if it has other words, like "start"."""
-    if axis.rest or axis.name not in ("x", "y"):
+    if axis.rest or (len(axis.name) > 1 and not axis.degrees):
         return ""
     if axis.degrees:
         return "lon" if axis.name == "x" else "lat"
@@ -110,9 +110,7 @@ def read_receptors(path: Path, facility: Facility) -> Receptors:
     is_deck = recognises(decode(read_bytes(path, 50 * MEGABYTE)[:100_000]))
     site = _Site(facility, facility.crs)
     try:
-        receptors = (
-            _from_deck(path, site) if is_deck else _from_sheets(path, site, getattr(facility.site, "headings", {}))
-        )
+        receptors = _from_deck(path, site) if is_deck else _from_sheets(path, site, facility.site.headings)
     except BadValueError as error:
         raise InputError(str(error), file=path, cure=error.cure) from None
     if not 0 < len(receptors) <= MOST_RECEPTORS:

@@ -135,6 +135,10 @@ CHANGES = {
     "facility.boundary": box(-90, -90, 90, 90),
     "facility.public_access": [box(60, -210, 70, 210)],
     "facility.tables": ("areas.csv", {"facility.area_coordinates": "center"}),
+    "facility.headings": (
+        {"Release Height (ft)": "Release Height (m)"},
+        {"facility.tables": "areas.csv", "facility.area_coordinates": "center"},
+    ),
     "facility.area_coordinates": ("southwest", {"facility.tables": "areas.csv", "facility.area_coordinates": "center"}),
     "source.id": ("S2", {}, {"emission.source": "S2"}),
     "source.description": "Kiln",

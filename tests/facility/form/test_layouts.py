@@ -1,9 +1,13 @@
 """One plant, laid out as engineers keep it. Each layout gives the numbers that are typed here, or is refused."""
 
+# ruff: noqa: E501 (each layout stands on one line)
+
 import openpyxl
 import pytest
 from pyproj import Transformer
 
+from modelprep.facility.form.tables import RATES as RATES_TABLE
+from modelprep.report.form.rows import form_rows
 from postproc.support.errors import InputError
 
 FT, LB_HR = 0.3048, 453.59237 / 3600
@@ -143,3 +147,16 @@ def test_what_has_two_meanings_is_refused(load, sheets, said):
 )
 def test_what_may_hide_an_emission_withholds_the_verdict(load, rates):
     assert any(fact.withholds for fact in load({"Rates": rates}).facts)
+
+
+def test_the_meaning_of_a_heading_is_stated_once(load):
+    rates = "Stack|Pollutant|Uncontrolled (lb/hr)|Controlled (lb/hr)\nS1|Xylenes|40|4"
+    with pytest.raises(InputError, match="means the same as"):
+        load({"Rates": rates})
+    [emission] = load({"Rates": rates}, headings={"uncontrolled (lb/hr)": "Note"}).emissions
+    assert emission.rate.g_s == pytest.approx(4 * LB_HR)
+
+
+def test_a_permitted_total_keeps_its_year_in_the_filled_form(load):
+    facility = load({"Rates": "Stack|Pollutant|Rate (lb/hr)|Permitted Rate (tpy)\nS1|Xylenes|4|20"})
+    assert form_rows(facility)[RATES_TABLE][0]["permitted_rate"] == "20 tpy"
