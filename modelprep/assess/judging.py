@@ -31,8 +31,13 @@ class JudgedLimits:
 
     @cached_property
     def comparisons(self) -> tuple[AssessedLimit, ...]:
-        """The worst scenario's, for each pollutant, period and tier, against its air-toxics or federal limit."""
-        return tuple(worst_scenarios(c for c in self.scenario_comparisons if c.requirement.kind != "increment"))
+        """The worst scenario's, for each pollutant, period and tier, against its air-toxics or federal limit.
+
+        A period that has a significant impact level and no standard is listed only if every scenario is below that.
+        """
+        reached = {(c.pollutant, c.period, c.tier) for c in self.significance if not c.passes}
+        worst = worst_scenarios(c for c in self.scenario_comparisons if c.requirement.kind != "increment")
+        return tuple(c for c in worst if c.requirement.kind != "sil" or (c.pollutant, c.period, c.tier) not in reached)
 
     @cached_property
     def increments(self) -> tuple[AssessedLimit, ...]:
@@ -61,7 +66,8 @@ class JudgedLimits:
     @cached_property
     def deciding(self) -> tuple[AssessedLimit, ...]:
         """The worst scenario's comparisons and increments, at each pollutant's highest tier."""
-        return tuple(worst_scenarios(self.deciding_in_every_scenario))
+        at_highest_tier = {id(c) for c in self.deciding_in_every_scenario}
+        return tuple(c for c in (*self.comparisons, *self.increments) if id(c) in at_highest_tier)
 
     def radius(self, level: AssessedLimit) -> float | None:
         """The metres to which any scenario reaches a significant impact ``level``; None if the screen cannot say."""

@@ -144,3 +144,8 @@ def test_a_flow_stands_in_place_of_a_velocity(plant):
 def test_a_faulty_scenario_is_refused_with_its_place(plant, keys, said):
     with pytest.raises(InputError, match=said):
         works(plant, scenario=[{"name": "Oil", **keys}])
+
+
+def test_an_insignificant_scenario_does_not_speak_for_a_significant_one(plant):
+    facility = plant.load(emission=[rate(1, pollutant="PM10")], scenario=[{"name": "Idle", "off": ["S1"]}])
+    assert [(c.period, c.scenario) for c in screen_facility(facility).deciding] == [("24-hr", "Base")]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from modelprep.assess.assessment import Assessment
+from modelprep.assess.results import AssessedLimit
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.scenarios import Scenario
 from modelprep.report.document import OUTCOMES, Block, Column, Paragraph, Row, Table
@@ -72,12 +73,11 @@ def _changes(facility: Facility, scenario: Scenario) -> str:
 
 def _results(assessment: Assessment) -> Table:
     """Return the table of every scenario's comparison, in µg/m³, by pollutant and period."""
-    order = {(c.pollutant, c.period, c.requirement.kind == "increment"): i for i, c in enumerate(assessment.deciding)}
     worst = {id(comparison) for comparison in assessment.deciding}
-    comparisons = sorted(
-        assessment.deciding_in_every_scenario,
-        key=lambda c: order[c.pollutant, c.period, c.requirement.kind == "increment"],
-    )
+    by_limit: dict[tuple[str, str, bool], list[AssessedLimit]] = {}
+    for c in assessment.deciding_in_every_scenario:
+        by_limit.setdefault((c.pollutant, c.period, c.requirement.kind == "increment"), []).append(c)
+    comparisons = [comparison for key in sorted(by_limit) for comparison in by_limit[key]]
     rows: list[Row] = [
         (
             c.pollutant,
