@@ -40,6 +40,21 @@ def between(profile: Record, level: int, share: float) -> float:
 
 
 @equation
+def bracket(points: Record, count: int, x: float) -> tuple[int, float]:
+    """Return which of the first ``count`` rising points is at or before ``x``, and the share of the way to the next."""
+    low, high = 0, count - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        if points[middle] <= x:
+            low = middle
+        else:
+            high = middle
+    if x >= points[high]:
+        return low, 1.0
+    return low, (x - points[low]) / (points[high] - points[low]) if x > points[low] else 0.0
+
+
+@equation
 def with_floors(wind: float, sigma_v: float, sigma_w: float, gradient: float) -> Flow:
     """Return a flow whose wind and turbulence are no less than the model allows."""
     lateral = max(sigma_v, LEAST_SIGMA_V, LEAST_INTENSITY * wind)

@@ -27,7 +27,7 @@ from modelprep.hourly.plume.wake_spread import (
     RISE_PER_SIGMA,
     ROOT_TWO_PI,
     ambient_sigma,
-    keep_excess,
+    leave_wake,
     sigma_at,
     start_cavity_plume,
     turbulence_end,
@@ -67,15 +67,15 @@ def _captured_share(air: Record, wake: Record, growths: Record) -> float:
     start, end = max(wake.entry, wake.length), wake.length + wake.cavity_length
     if start >= end:
         return 0.0
-    sigma_z = sigma_at(air, wake, growths[PLUME_Z], end, wake.entry_height)
+    sigma_z = sigma_at(air, wake, growths[PLUME_Z], end, wake.station_heights[0])
     under_roof = share_within(path_height(wake, end + wake.along), sigma_z, wake.height)
     span, captured = 0.99 * (end - start), 0.0
     steps = max(5, int(1 + span / 10))
     for step in range(steps + 1):
         x = start + span * step / steps
         height, half_width = cavity_size(wake, x)
-        sigma_z = sigma_at(air, wake, growths[PLUME_Z], x, wake.entry_height)
-        sigma_y = sigma_at(air, wake, growths[PLUME_Y], x, wake.entry_height)
+        sigma_z = sigma_at(air, wake, growths[PLUME_Z], x, wake.station_heights[0])
+        sigma_y = sigma_at(air, wake, growths[PLUME_Y], x, wake.station_heights[0])
         vertical = min(share_within(path_height(wake, x + wake.along), sigma_z, height), under_roof)
         captured = max(captured, vertical * share_within(wake.across, sigma_y, half_width))
     late_entry: float = (end - start) / (0.15 * wake.cavity_length)
@@ -92,13 +92,15 @@ def start_wake(
     if not _place_building(air, source, plume, wake):
         return False
     trace_path(air, source, release, plume, wake, growths, stride)
-    if not wake.entered or wake.entry >= max(wake.end_z, wake.end_y):
+    if not wake.entered or wake.station_count == 0:
         return False
     wake.captured = _captured_share(air, wake, growths)
     if wake.captured > 0:
         start_cavity_plume(air, wake, growths)
+    for station in range(wake.station_count):
+        wake.station_heights[station] = path_height(wake, wake.stations[station] + wake.along)
     for which in range(PLUME_Z, PLUME_Y + 1):
-        keep_excess(air, wake, growths[which], path_height(wake, growths[which].end + wake.along))
+        leave_wake(air, wake, growths[which], path_height(wake, growths[which].end + wake.along))
     return True
 
 

@@ -28,7 +28,7 @@ HEIGHTS = np.concatenate(
 OPEN_STACK, CAPPED_STACK, HORIZONTAL_STACK, VOLUME, AREA = range(5)
 SECTORS = 36
 PATH_POINTS = 1200
-SPREAD_POINTS = 32
+STATIONS = 50
 RINGS = 160  # at 12% apart they pass 50,000 km
 _UPWARD = np.array([2.0, 5, 10, 17, 26, 38, 54, 75, 105, 145, 200, 280, 400, 560, 800, 1200, 2000, 4000, 20000])
 TABLE_GROUNDS = np.concatenate([-_UPWARD[::-1], [0], _UPWARD])
@@ -95,22 +95,21 @@ TABLE = _record(
 """Sections by distance and ground height. An entry is current if its hour is ``hour``."""
 
 GROWTH = _record(
-    "start initial end excess at_end",
-    ("distances", "f8", SPREAD_POINTS),
-    ("sigmas", "f8", SPREAD_POINTS),
+    "start initial end at_end excess least_excess",
+    ("sigmas", "f8", STATIONS),
     ("vertical", "?"),
 )
-"""One σ of one plume, from its ``start`` to the ``end`` of the wake's turbulence, and the ``excess`` kept beyond."""
+"""One σ of one plume, at the wake's stations. Past the ``end`` of the turbulence it keeps an ``excess`` variance."""
 
 WAKE = _record(
     "height width length along across scale cavity_length reach wind sigma_v sigma_w gradient end_z end_y "
-    "entry entry_height last captured roof_wind_ratio",
+    "entry pace captured roof_wind_ratio",
     *((name, "f8", PATH_POINTS) for name in ("path_x", "path_z")),
-    ("entrainment", "f8", SPREAD_POINTS),
-    ("path_points", "i8"),
+    *((name, "f8", STATIONS) for name in ("stations", "station_heights", "entrainment")),
+    *((name, "i8") for name in ("path_points", "station_count")),
     ("entered", "?"),
 )
-"""One building's wake in one hour, and the plume's path through it."""
+"""One building's wake in one hour, and the plume's path through it. Its spread is held at some ``stations``."""
 
 PLUME_Z, PLUME_Y, CAVITY_Z, CAVITY_Y = range(4)
 """The order of a wake's four growths."""

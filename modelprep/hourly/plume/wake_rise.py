@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from modelprep.hourly.plume.air import between, level_at
+from modelprep.hourly.plume.air import between, bracket, level_at
 from modelprep.hourly.plume.compiling import equation
 from modelprep.hourly.plume.records import (
     CAPPED_STACK,
@@ -160,8 +160,7 @@ def _rise(
                 widening = wake_entrainment(wake, downwind - wake.along)
         ambient = _ambient(air, wake, downwind, height)
         step = min(2 * step, max(min(stride * travelled, final_distance - downwind), 1.0))
-    if wake.path_points == 0:
-        _mark(wake, downwind, height)
+    _mark(wake, downwind, height)
     return fluxes[5]
 
 
@@ -191,17 +190,5 @@ def trace_path(
 @equation
 def path_height(wake: Record, downwind: float) -> float:
     """Return the height of the plume's centre at some metres from the stack."""
-    low, high = 0, wake.path_points - 1
-    height: float = wake.path_z[high]
-    if downwind >= wake.path_x[high]:
-        return height
-    if downwind <= wake.path_x[0]:
-        height = wake.path_z[0]
-        return height
-    while high - low > 1:
-        middle = (low + high) // 2
-        if wake.path_x[middle] <= downwind:
-            low = middle
-        else:
-            high = middle
-    return between(wake.path_z, low, (downwind - wake.path_x[low]) / (wake.path_x[high] - wake.path_x[low]))
+    point, share = bracket(wake.path_x, wake.path_points, downwind)
+    return between(wake.path_z, point, share)
