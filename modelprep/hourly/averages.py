@@ -16,8 +16,8 @@ from postproc.readers.base import Progress
 RunAverages = dict[str, dict[Average, Averaged]]
 """By the name of a total, each statistic that the run is long enough for."""
 
-_CANDIDATES = 5  # receptors for each statistic, at most, in one round
-_NEAR_THE_TOP = 0.93
+_CANDIDATES = 6  # receptors for each statistic, at most, in one round
+_NEAR_THE_TOP = 0.8
 _TABLES_SHARE = 0.8  # of the work
 
 

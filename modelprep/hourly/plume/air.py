@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, inlined
 from modelprep.hourly.plume.records import (
     GRAVITY,
     HEIGHTS,
@@ -25,14 +25,14 @@ _LEVELS = (np.searchsorted(HEIGHTS, np.arange(_HALF_METRES + 1) / 2, side="right
 _PER_DEPTH = 1 / np.diff(HEIGHTS)
 
 
-@equation
+@inlined
 def level_at(height: float) -> tuple[int, float]:
     """Return the profile's level at or below a height in metres, and the share of the way to the next."""
     level = np.int64(_LEVELS[int(min(2 * height, _HALF_METRES)) if height > 0 else 0])
     return level, (height - HEIGHTS[level]) * _PER_DEPTH[level]  # type: ignore[return-value]
 
 
-@equation
+@inlined
 def between(profile: Record, level: int, share: float) -> float:
     """Return a profile's value at a share of the way from one level to the next."""
     value: float = profile[level] + share * (profile[level + 1] - profile[level])
@@ -54,14 +54,14 @@ def bracket(points: Record, count: int, x: float) -> tuple[int, float]:
     return low, (x - points[low]) / (points[high] - points[low]) if x > points[low] else 0.0
 
 
-@equation
+@inlined
 def with_floors(wind: float, sigma_v: float, sigma_w: float, gradient: float) -> Flow:
     """Return a flow whose wind and turbulence are no less than the model allows."""
     lateral = max(sigma_v, LEAST_SIGMA_V, LEAST_INTENSITY * wind)
     return max(wind, LEAST_WIND), lateral, max(sigma_w, LEAST_SIGMA_W), gradient
 
 
-@equation
+@inlined
 def flow_at(air: Record, height: float) -> Flow:
     """Return the flow at a height in metres."""
     level, share = level_at(height)
@@ -73,7 +73,7 @@ def flow_at(air: Record, height: float) -> Flow:
     )
 
 
-@equation
+@inlined
 def theta_at(air: Record, height: float) -> float:
     """Return the potential temperature in kelvin at a height in metres."""
     level, share = level_at(height)
@@ -89,7 +89,7 @@ def direction_at(air: Record, height: float) -> float:
     return below + share * turn
 
 
-@equation
+@inlined
 def _integrals_to(air: Record, height: float) -> Flow:
     """Return the integral of each part of the flow from the ground to a height in metres."""
     level, share = level_at(height)
@@ -116,7 +116,7 @@ def mean_flow(air: Record, bottom: float, top: float) -> Flow:
     )
 
 
-@equation
+@inlined
 def buoyancy_frequency(gradient: float, theta: float) -> float:
     """Return N in 1/s, just above zero, from the potential temperature in K and its gradient in K/m."""
     return math.sqrt(max(GRAVITY * gradient / theta, 1e-20))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,6 +24,24 @@ _OPTIONS: dict[str, Any] = {
 def equation(function: Function) -> Function:
     """Compile a function that only other compiled functions call. ``py_func`` is its plain Python form."""
     return cast(Function, numba.jit(nopython=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile an `equation` into each of its callers, since a call would take longer than it does itself."""
+    return cast(Function, numba.jit(nopython=True, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+@inlined
+def power(base: float, exponent: float) -> float:
+    """Return a power to seven digits, which takes a third of the time of sixteen."""
+    return np.float64(np.float32(base) ** np.float32(exponent))  # type: ignore[return-value]
+
+
+@inlined
+def exponential(exponent: float) -> float:
+    """Return e to a power of at most 88, to seven digits."""
+    value: float = np.float64(np.exp(np.float32(exponent)))
+    return value
 
 
 def source_digest(folder: Path) -> str:

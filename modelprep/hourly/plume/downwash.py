@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
-
 from modelprep.hourly.plume.air import between, direction_at, level_at, mean_flow
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, exponential, inlined
 from modelprep.hourly.plume.records import CAVITY_Y, CAVITY_Z, PLUME_Y, PLUME_Z, SECTORS, Record
 from modelprep.hourly.plume.section import remaining, with_excess
 from modelprep.hourly.plume.vertical import NO_LID, gaussian, reflected, share_within
@@ -33,7 +31,7 @@ from modelprep.hourly.plume.wake_spread import (
     turbulence_end,
 )
 
-_FADED = 6.0  # at this many times a bound of the wake, its weight is under 4 in a million
+_FADED = 5.0  # at this many times a bound of the wake, its weight is 0.0003
 
 
 @equation
@@ -92,7 +90,7 @@ def start_wake(
     if not _place_building(air, source, plume, wake):
         return False
     trace_path(air, source, release, plume, wake, growths, stride)
-    if not wake.entered or wake.station_count == 0:
+    if wake.station_count == 0:
         return False
     wake.captured = _captured_share(air, wake, growths)
     if wake.captured > 0:
@@ -110,10 +108,10 @@ def _wake_weight(wake: Record, x: float, y: float, z: float) -> float:
     beyond = max(x / wake.reach - 1, 0.0) ** 2 + max(abs(y) / wake_half_width(wake, x) - 1, 0.0) ** 2
     if z > wake.height:
         beyond += max(z / wake_height(wake, x) - 1, 0.0) ** 2
-    return math.exp(-beyond / 2)
+    return exponential(-beyond / 2)
 
 
-@equation
+@inlined
 def may_feel_wake(wake: Record, downwind: float, crosswind: float) -> bool:
     """Return whether a receptor is near enough to the wake for it to have any weight."""
     x, beside = downwind - wake.along, 3 * abs(crosswind - wake.across) / _FADED - 1.5 * wake.width

@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 
 from modelprep.hourly.plume.areas import area_value
-from modelprep.hourly.plume.compiling import entry_point, equation
+from modelprep.hourly.plume.compiling import entry_point, equation, inlined
 from modelprep.hourly.plume.downwash import may_feel_wake, start_wake, wake_value
 from modelprep.hourly.plume.records import HALF_DEPTH, Record
 from modelprep.hourly.plume.rise import start_plume
 from modelprep.hourly.plume.section import across, section_at
-from modelprep.hourly.plume.tables import lay_out, section_for, tabulated, tabulated_rise
+from modelprep.hourly.plume.spread import RISE_SPREAD
+from modelprep.hourly.plume.tables import lay_out, ring_before, section_for, tabulated, tabulated_rise
 
 _NEAREST = 0.99  # metres from a source's edge
-_TABLE_EDGE, _DIRECT_EDGE = 4.0, 10.0  # standard deviations from the axis, beyond which a plume is skipped
-_TABLE_STRIDE, _DIRECT_STRIDE = 0.08, 0.02  # steps past a building, as shares of the distance
+_TABLE_EDGE, _DIRECT_EDGE = 3.5, 10.0  # standard deviations from the axis, beyond which a plume is skipped
+_TABLE_STRIDE, _DIRECT_STRIDE = 0.06, 0.01  # steps past a building, as shares of the distance
 
 
 @equation
@@ -24,28 +25,39 @@ def _locate(source: Record, receptors: Record, places: Record) -> None:
         receptor, place = receptors[index], places[index]
         place.east, place.north = receptor.x - source.x, receptor.y - source.y
         place.distance = math.sqrt(place.east**2 + place.north**2)
+        place.per_circle = 1 / (2 * math.pi * place.distance) if place.distance >= 1 else 0.0
         place.ground = 0.0 if source.flat else receptor.elevation - source.base
         place.hill = 0.0 if source.flat else receptor.hill - source.base
         place.flagpole, place.level = receptor.flagpole, -1
 
 
 @equation
-def _open_air_value(air: Record, plume: Record, table: Record, place: Record, x: float, y: float) -> float:
+def _direct_value(air: Record, plume: Record, table: Record, place: Record, x: float, y: float) -> float:
     """Return a stack's or volume's concentration for a unit rate, in s/m³: the meandering share and the rest."""
-    in_table = place.level >= 0
-    if in_table:
-        around = tabulated(air, plume, table, place, place.ring, place.ring_share)
-    else:
-        around = section_for(air, plume, table, place, place.distance)
+    main, sigma_y, penetrated, penetrated_sigma_y, meander = section_for(air, plume, table, place, place.distance)
+    value: float = meander * (main + penetrated) * place.per_circle
+    if x >= 1 and abs(y) <= _DIRECT_EDGE * max(sigma_y, penetrated_sigma_y):
+        value += (1 - meander) * across(section_for(air, plume, table, place, x), y)
+    return value
+
+
+@inlined
+def _tabulated_value(air: Record, plume: Record, table: Record, place: Record, x: float, y: float) -> float:
+    """Return what `_direct_value` does, from the table."""
+    around = tabulated(air, plume, table, place, place.ring, place.ring_share)
     meander = around[4]
-    value: float = meander * (around[0] + around[2]) / (2 * math.pi * place.distance) if place.distance >= 1 else 0.0
-    if x < 1 or abs(y) > (_TABLE_EDGE if in_table else _DIRECT_EDGE) * max(around[1], around[3]):
+    value: float = meander * (around[0] + around[2]) * place.per_circle
+    # Past what it starts with, a plume's variance grows at least in proportion to distance.
+    starting = plume.sigma_y**2 + (RISE_SPREAD * plume.final_rise) ** 2
+    variance = max(around[1], around[3]) ** 2 * x * 2 * math.pi * place.per_circle + starting
+    if y * y > _TABLE_EDGE**2 * variance or x < 1:
         return value
-    if in_table and not (table.level_ground or plume.in_mixed_layer):  # a stable plume is too thin for the table
+    ring, share = ring_before(table, place.ring, x)
+    if table.level_ground or plume.in_mixed_layer:
+        section = tabulated(air, plume, table, place, ring, share)
+    else:  # a stable plume is too thin for the table's heights
         terrain = place.ground, place.hill, place.flagpole
-        section = section_at(air, plume, x, tabulated_rise(air, plume, table, x), terrain)
-    else:
-        section = section_for(air, plume, table, place, x)
+        section = section_at(air, plume, x, tabulated_rise(air, plume, table, ring, share), terrain)
     return value + (1 - meander) * across(section, y)
 
 
@@ -97,8 +109,11 @@ def add_sources(
                 elif place.distance >= nearest:
                     if in_wake and may_feel_wake(wake, x, y):
                         value, weight = wake_value(air, plume, wake, growths, place, x, y)
-                    if weight < 1:
-                        value = weight * value + (1 - weight) * _open_air_value(air, plume, table, place, x, y)
+                        value *= weight
+                    if weight < 1 and place.level >= 0:
+                        value += (1 - weight) * _tabulated_value(air, plume, table, place, x, y)
+                    elif weight < 1:
+                        value += (1 - weight) * _direct_value(air, plume, table, place, x, y)
                 values[index] = value
             for total in range(weights.shape[1]):
                 rate = release.rate * weights[number, total]

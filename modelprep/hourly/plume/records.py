@@ -27,7 +27,7 @@ HEIGHTS = np.concatenate(
 
 OPEN_STACK, CAPPED_STACK, HORIZONTAL_STACK, VOLUME, AREA = range(5)
 SECTORS = 36
-PATH_POINTS = 1200
+PATH_POINTS = 1500
 STATIONS = 50
 RINGS = 160  # at 12% apart they pass 50,000 km
 _UPWARD = np.array([2.0, 5, 10, 17, 26, 38, 54, 75, 105, 145, 200, 280, 400, 560, 800, 1200, 2000, 4000, 20000])
@@ -66,7 +66,9 @@ RELEASE = _record("rate height temperature velocity sigma_y sigma_z")
 
 RECEPTOR = _record("x y elevation hill flagpole")
 
-PLACE = _record("east north distance ground hill flagpole ring_share level_share", ("ring", "i8"), ("level", "i8"))
+PLACE = _record(
+    "east north distance per_circle ground hill flagpole ring_share level_share", ("ring", "i8"), ("level", "i8")
+)
 """A receptor as one source sees it, and where it lies in that source's table; a ``level`` of -1 is nowhere."""
 
 PLUME = _record(
@@ -83,8 +85,7 @@ SECTION = _record("main main_sigma_y penetrated penetrated_sigma_y meander")
 
 TABLE = _record(
     "log_step flagpole",
-    ("distances", "f8", RINGS),
-    ("rises", "f8", RINGS),
+    *((name, "f8", RINGS) for name in ("distances", "per_gap", "rises")),
     ("rise_hours", "i8", RINGS),
     *((name, "f8", len(TABLE_GROUNDS)) for name in ("grounds", "hills", "weights")),
     ("sections", "f8", (RINGS, len(TABLE_GROUNDS), len(SECTION.names or ()))),

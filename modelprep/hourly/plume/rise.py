@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from modelprep.hourly.plume.air import buoyancy_frequency, direction_at, flow_at, theta_at
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, power
 from modelprep.hourly.plume.records import (
     AREA,
     CAPPED_STACK,
@@ -30,20 +30,20 @@ def tip_downwash(diameter: float, velocity: float, wind: float) -> float:
 @equation
 def bent_over_rise(buoyancy: float, momentum: float, wind: float, x: float) -> float:
     """Return the rise at ``x`` metres in unstratified air with a wind in m/s."""
-    return math.pow((3 * momentum * x + 1.5 * buoyancy * x * x / wind) / (0.36 * wind * wind), 1 / 3)
+    return power((3 * momentum * x + 1.5 * buoyancy * x * x / wind) / (0.36 * wind * wind), 1 / 3)
 
 
 @equation
 def distance_to_final_rise(buoyancy: float) -> float:
     """Return the metres at which a buoyant plume stops rising in unstratified air."""
-    return 119 * math.pow(buoyancy, 0.4) if buoyancy >= 55 else 49 * math.pow(buoyancy, 0.625)
+    return 119 * power(buoyancy, 0.4) if buoyancy >= 55 else 49 * power(buoyancy, 0.625)
 
 
 @equation
 def neutral_limit(buoyancy: float, wind: float, friction: float, height: float) -> float:
     """Return the most that a plume from a ``height`` rises against the turbulence of a friction velocity in m/s."""
     length = buoyancy / (wind * friction * friction)
-    return 1.2 * length * math.pow(height / length + 1.2, 0.4)
+    return 1.2 * length * power(height / length + 1.2, 0.4)
 
 
 @equation
@@ -59,13 +59,13 @@ def stable_rise(buoyancy: float, momentum: float, wind: float, frequency: float,
     if phase > math.pi / 2:
         phase = min(phase, stable_phase(buoyancy, momentum, frequency))
     lift = 0.7 * frequency * momentum * math.sin(phase) + buoyancy * (1 - math.cos(phase))
-    return 2.66 * math.pow(lift / (frequency * frequency * wind), 1 / 3)
+    return 2.66 * power(lift / (frequency * frequency * wind), 1 / 3)
 
 
 @equation
 def penetration(buoyancy: float, wind: float, frequency: float, depth: float) -> tuple[float, float]:
     """Return the share of a plume that passes a lid ``depth`` metres above it, and the rise of that share."""
-    reach = math.pow(17.576 * buoyancy / (wind * frequency**2 * depth**3) + 0.296296, 1 / 3)
+    reach = power(17.576 * buoyancy / (wind * frequency**2 * depth**3) + 0.296296, 1 / 3)
     if reach > 2:
         return 1.0, reach * depth
     return max(1.5 - 1 / reach, 0.0), (0.75 * reach + 0.5) * depth
@@ -92,10 +92,10 @@ def _air_through_rise(air: Record, plume: Record, rise: float) -> tuple[float, f
 def _final_stable_rise(air: Record, plume: Record, wind: float, frequency: float) -> float:
     """Return the least of the stable, neutral, bent-over and calm rises, or the rise through a city's lid."""
     buoyancy = plume.buoyancy
-    rise = 2.66 * math.pow(buoyancy / (frequency * frequency * wind), 1 / 3)
+    rise = 2.66 * power(buoyancy / (frequency * frequency * wind), 1 / 3)
     rise = min(rise, neutral_limit(buoyancy, wind, air.friction, plume.height))
     rise = min(rise, bent_over_rise(buoyancy, plume.momentum, wind, distance_to_final_rise(buoyancy)))
-    rise = min(rise, 4 * math.pow(buoyancy / frequency**3, 0.25))
+    rise = min(rise, 4 * power(buoyancy, 0.25) / power(frequency, 0.75))
     depth = air.mixing_height - plume.height
     if air.urban and 0 < depth <= rise:
         share, through = penetration(buoyancy, wind, buoyancy_frequency(_URBAN_LID_GRADIENT, air.lid_theta), depth)

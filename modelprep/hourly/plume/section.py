@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from modelprep.hourly.plume.air import Flow, buoyancy_frequency, flow_at, mean_flow, theta_at
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, inlined
 from modelprep.hourly.plume.records import HALF_DEPTH, Record
 from modelprep.hourly.plume.rise import lofting
 from modelprep.hourly.plume.spread import (
@@ -27,13 +27,13 @@ Terrain = tuple[float, float, float]
 """The heights of a receptor's ground and of its hill above the source's base, and of its flagpole."""
 
 
-@equation
+@inlined
 def with_excess(sigma: float, variance: float) -> float:
     """Return a σ with a further variance added."""
     return math.sqrt(sigma * sigma + variance)
 
 
-@equation
+@inlined
 def remaining(plume: Record, time: float) -> float:
     """Return the share of the pollutant that has not decayed after some seconds."""
     return math.exp(-plume.decay * time) if plume.decay > 0 else 1.0
@@ -47,7 +47,7 @@ def _layer(centre: float, sigma_z: float, z: float) -> tuple[float, float]:
     return centre, min(centre + HALF_DEPTH * sigma_z, z)
 
 
-@equation
+@inlined
 def _stable_depth(
     air: Record, plume: Record, flow: Flow, height: float, theta: float, x: float, growth: float
 ) -> float:
@@ -58,7 +58,7 @@ def _stable_depth(
     return stable_sigma_z(air, elevated, growth * time, height)
 
 
-@equation
+@inlined
 def _lid(air: Record, plume: Record, flow: Flow, height: float, x: float, growth: float, variance: float) -> float:
     """Return the height of the lid over a stable plume, from the flow at its centre and its own added variance."""
     time = x / flow[0]
@@ -180,7 +180,7 @@ def section_at(air: Record, plume: Record, x: float, rise: float, terrain: Terra
     return _stable_section(air, plume, x, rise, terrain)
 
 
-@equation
+@inlined
 def across(section: Section, y: float) -> float:
     """Return the concentration for a unit rate, in s/m³, at ``y`` from the axis of a plume that does not meander."""
     value = section[0] * gaussian(y, section[1])

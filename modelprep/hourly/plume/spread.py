@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, exponential, power
 from modelprep.hourly.plume.records import LEAST_INTENSITY, Record
 
 RISE_SPREAD = 0.4 / math.sqrt(2)  # the σ that a metre of rise adds
@@ -15,14 +15,14 @@ _DAY = 86_400
 def stable_sigma_y(air: Record, wind: float, sigma_v: float, height: float, x: float) -> float:
     """Return σy at ``x`` of a plume at a ``height`` in stable air."""
     slowing = 35.88 * sigma_v * x / (wind * max(height, 0.46) * air.mechanical_height)
-    return max(sigma_v / wind, LEAST_INTENSITY) * x * math.pow(1 + slowing, -0.3)
+    return max(sigma_v / wind, LEAST_INTENSITY) * x * power(1 + slowing, -0.3)
 
 
 @equation
 def convective_sigma_y(air: Record, wind: float, sigma_v: float, height: float, x: float) -> float:
     """Return σy at ``x`` of a plume released at a ``height`` in the mixed layer."""
     straight = max(sigma_v / wind, LEAST_INTENSITY) * x
-    return straight * math.pow(1 + max(35.88 / max(height, 0.46), 0.7) * straight / air.mixing_height, -0.3)
+    return straight * power(1 + max(35.88 / max(height, 0.46), 0.7) * straight / air.mixing_height, -0.3)
 
 
 @equation
@@ -36,7 +36,7 @@ def stable_surface_growth(air: Record, x: float) -> float:
     """Return σz of a plume at the ground at ``x``, for each second of travel; 0 in a convective hour."""
     if not air.stable:
         return 0.0
-    growth: float = math.sqrt(2 / math.pi) * air.friction * math.pow(1 + 0.7 * x / air.obukhov, -1 / 3)
+    growth: float = math.sqrt(2 / math.pi) * air.friction * power(1 + 0.7 * x / air.obukhov, -1 / 3)
     return growth
 
 
@@ -76,4 +76,4 @@ def meander_share(wind: float, sigma_v: float, distance: float) -> float:
     """Return the share of a plume that is spread evenly around its source."""
     random = 2 * sigma_v * sigma_v
     steady = max(wind * wind - random, 0.01)
-    return min((random + steady * (1 - math.exp(-distance / (wind * _DAY)))) / (wind * wind), 1.0)
+    return min((random + steady * (1 - exponential(-distance / (wind * _DAY)))) / (wind * wind), 1.0)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 
-from modelprep.hourly.plume.compiling import equation
+import numpy as np
+
+from modelprep.hourly.plume.compiling import equation, inlined
 from modelprep.hourly.plume.records import RINGS, TABLE_GROUNDS, Record
 from modelprep.hourly.plume.rise import rise_at
 from modelprep.hourly.plume.section import Section, section_at
@@ -13,11 +15,19 @@ _LEVEL_STEP, _TERRAIN_STEP = math.log(1.12), math.log(1.25)  # between distances
 _GROUNDS = len(TABLE_GROUNDS)
 
 
-@equation
+@inlined
 def ring_at(table: Record, x: float) -> tuple[int, float]:
     """Return the tabulated distance at or before ``x`` metres, which is 1 or more, and the share of the way on."""
     ring = min(int(math.log(max(x, 1.0)) / table.log_step), RINGS - 2)
-    return ring, (x - table.distances[ring]) / (table.distances[ring + 1] - table.distances[ring])
+    return ring, (x - table.distances[ring]) * table.per_gap[ring]
+
+
+@inlined
+def ring_before(table: Record, ring: int, x: float) -> tuple[int, float]:
+    """Return what `ring_at` does, for an ``x`` that is in this ring or a few before it."""
+    while ring > 0 and table.distances[ring] > x:
+        ring -= 1
+    return ring, (x - table.distances[ring]) * table.per_gap[ring]
 
 
 @equation
@@ -33,6 +43,7 @@ def lay_out(table: Record, places: Record, flagpole: float) -> None:
     table.log_step = _LEVEL_STEP if table.level_ground else _TERRAIN_STEP
     for ring in range(RINGS):
         table.distances[ring] = math.exp(ring * table.log_step)
+        table.per_gap[ring] = 1 / (table.distances[ring] * (math.exp(table.log_step) - 1))
     for level in range(_GROUNDS):
         table.grounds[level] = places[0].ground if table.level_ground else TABLE_GROUNDS[level]
         table.hills[level] = table.weights[level] = 0.0
@@ -61,9 +72,8 @@ def _ring_rise(air: Record, plume: Record, table: Record, ring: int) -> float:
 
 
 @equation
-def tabulated_rise(air: Record, plume: Record, table: Record, x: float) -> float:
-    """Return the rise in metres at ``x`` metres downwind, by interpolation."""
-    ring, share = ring_at(table, x)
+def tabulated_rise(air: Record, plume: Record, table: Record, ring: int, share: float) -> float:
+    """Return the rise in metres, a share of the way from one tabulated distance to the next."""
     return (1 - share) * _ring_rise(air, plume, table, ring) + share * _ring_rise(air, plume, table, ring + 1)
 
 
@@ -79,7 +89,7 @@ def _fill(air: Record, plume: Record, table: Record, ring: int, level: int) -> N
             table.section_hours[near, level] = table.hour
 
 
-@equation
+@inlined
 def _blend(first: Section, second: Section, share: float) -> Section:
     """Return the section at a share of the way from one to another."""
     return (
@@ -91,14 +101,14 @@ def _blend(first: Section, second: Section, share: float) -> Section:
     )
 
 
-@equation
+@inlined
 def _entry(table: Record, ring: int, level: int) -> Section:
     """Return one stored section."""
-    parts = table.sections[ring, level]
+    parts = table.sections[np.uint64(ring), np.uint64(level)]  # an unsigned index needs no test of its sign
     return parts[0], parts[1], parts[2], parts[3], parts[4]
 
 
-@equation
+@inlined
 def _along(air: Record, plume: Record, table: Record, ring: int, share: float, level: int) -> Section:
     """Return the section at one ground height, between two distances."""
     if table.section_hours[ring, level] != table.hour or table.section_hours[ring + 1, level] != table.hour:
@@ -106,7 +116,7 @@ def _along(air: Record, plume: Record, table: Record, ring: int, share: float, l
     return _blend(_entry(table, ring, level), _entry(table, ring + 1, level), share)
 
 
-@equation
+@inlined
 def tabulated(air: Record, plume: Record, table: Record, place: Record, ring: int, share: float) -> Section:
     """Return the section at a receptor's height, a share of the way from one tabulated distance to the next."""
     section = _along(air, plume, table, ring, share, place.level)

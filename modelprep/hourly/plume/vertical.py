@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from modelprep.hourly.plume.air import between, level_at
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, exponential, inlined
 from modelprep.hourly.plume.records import GRAVITY, HEIGHTS, Record
 
 _PEAK = 1 / math.sqrt(2 * math.pi)
@@ -13,11 +13,11 @@ _NOTHING = -50.0  # an exponent below which a Gaussian counts as zero
 NO_LID = 1e9
 
 
-@equation
+@inlined
 def gaussian(offset: float, sigma: float) -> float:
     """Return the normal density, in 1/m, at an offset from the centre."""
     exponent = -0.5 * (offset / sigma) ** 2
-    return _PEAK * math.exp(exponent) / sigma if exponent > _NOTHING else 0.0
+    return _PEAK * exponential(exponent) / sigma if exponent > _NOTHING else 0.0
 
 
 @equation
@@ -27,7 +27,7 @@ def share_within(centre: float, sigma: float, bound: float) -> float:
     return (math.erf((bound - centre) * scale) + math.erf((bound + centre) * scale)) / 2
 
 
-@equation
+@inlined
 def images(first: float, spacing: float, sigma: float) -> float:
     """Return the sum of normal densities, in 1/m, at the offsets ``first``, ``first + spacing`` and so on.
 
@@ -37,7 +37,7 @@ def images(first: float, spacing: float, sigma: float) -> float:
     exponent = -spacing * (first + spacing / 2) / (sigma * sigma)
     if term == 0 or exponent < -14:
         return term
-    total, ratio, shrinking = term, math.exp(exponent), math.exp(-((spacing / sigma) ** 2))
+    total, ratio, shrinking = term, exponential(exponent), exponential(-((spacing / sigma) ** 2))
     for _ in range(1000):
         term *= ratio
         ratio *= shrinking

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from modelprep.hourly.plume.air import between, bracket, level_at
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, exponential, inlined, power
 from modelprep.hourly.plume.records import (
     CAPPED_STACK,
     GRAVITY,
@@ -30,14 +30,15 @@ Parcel = tuple[float, float, float, float, float, float]
 _GROUND = 0.001
 _LEVEL_ENOUGH = math.tan(math.radians(20))
 _LONGEST_PATH = 5000.0
+_SHORT_STRIDE = 0.015
 _GAS_CONSTANT = 287.026
 
 
-@equation
+@inlined
 def _density(air: Record, level: int, share: float, height: float) -> float:
     """Return the air's density in kg/m³ at a height, from 1.2 at the ground."""
     kelvin = between(air.rural_theta, level, share) - LAPSE_RATE * (height + air.base_elevation)
-    thinning = math.exp(-2 * GRAVITY * height / (_GAS_CONSTANT * (kelvin + air.temperature)))
+    thinning = exponential(-2 * GRAVITY * height / (_GAS_CONSTANT * (kelvin + air.temperature)))
     density: float = 1.2 * air.temperature / kelvin * thinning
     return density
 
@@ -54,7 +55,7 @@ def _ambient(air: Record, wake: Record, downwind: float, height: float) -> Ambie
     return slowed * wind, slowed * shear + slowing * wind, kelvin, gradient, density
 
 
-@equation
+@inlined
 def _parcel(fluxes: Fluxes, ambient: Ambient) -> Parcel:
     """Return the plume that carries these fluxes through this air."""
     mass, wind, air_kelvin, air_density = fluxes[0], ambient[0], ambient[2], ambient[4]
@@ -64,7 +65,7 @@ def _parcel(fluxes: Fluxes, ambient: Ambient) -> Parcel:
     return along, up, speed, kelvin, density, math.sqrt(mass / (speed * density))
 
 
-@equation
+@inlined
 def _changes(parcel: Parcel, ambient: Ambient, widening: float) -> Fluxes:
     """Return the change of each flux in a metre of path. ``widening`` is the wake's own growth of the radius."""
     along, up, speed, kelvin, density, radius = parcel
@@ -81,7 +82,7 @@ def _changes(parcel: Parcel, ambient: Ambient, widening: float) -> Fluxes:
     )
 
 
-@equation
+@inlined
 def _advance(fluxes: Fluxes, changes: Fluxes, step: float) -> Fluxes:
     """Return the fluxes after a step of some metres."""
     return (
@@ -112,9 +113,9 @@ def _extent_of_rise(buoyancy: float, parcel: Parcel, wind: float) -> tuple[float
     ratio = max(up / wind, 1.0)
     distance, rise = 8 * radius * ratio * (1 + 3 / ratio) ** 2, 6 * radius * up / wind
     if buoyancy >= 55:
-        distance, rise = distance_to_final_rise(buoyancy), 38.71 * math.pow(buoyancy, 0.6) / wind
+        distance, rise = distance_to_final_rise(buoyancy), 38.71 * power(buoyancy, 0.6) / wind
     elif buoyancy > 0:
-        distance, rise = max(distance, distance_to_final_rise(buoyancy)), 21.425 * math.pow(buoyancy, 0.75) / wind
+        distance, rise = max(distance, distance_to_final_rise(buoyancy)), 21.425 * power(buoyancy, 0.75) / wind
     return distance, min(max(rise, 0.1) / 2, 1.0)
 
 
@@ -123,6 +124,19 @@ def _mark(wake: Record, downwind: float, height: float) -> None:
     """Add a point to the plume's path."""
     point = min(wake.path_points, PATH_POINTS - 1)
     wake.path_x[point], wake.path_z[point], wake.path_points = downwind, height, point + 1
+
+
+@inlined
+def _has_missed(wake: Record, x: float) -> bool:
+    """Return whether the plume has passed the wake's turbulence, at ``x`` from the upwind face, without entering."""
+    missed: bool = wake.station_count == 0 and x >= max(wake.end_z, wake.end_y)
+    return missed
+
+
+@inlined
+def _step(wake: Record, stride: float, covered: float, left: float) -> float:
+    """Return the length of the next step. Where the plume enters the wake matters most, so until then it is short."""
+    return max(min(covered * (stride if wake.entered else min(stride, _SHORT_STRIDE)), left), 1.0)
 
 
 @equation
@@ -142,6 +156,8 @@ def _rise(
     where = zone(wake, -wake.along, y, height)
     while travelled < _LONGEST_PATH and downwind < final_distance and parcel[1] >= 0:
         x = downwind - wake.along
+        if _has_missed(wake, x):
+            break
         if where != IN_CAVITY and x <= wake.length + WAKE_SCALES * wake.scale:
             carried += streamline_slope(wake, x, y, height) * step * parcel[0] / parcel[2]
         first = _changes(parcel, ambient, widening)
@@ -159,7 +175,7 @@ def _rise(
                     enter_wake(air, wake, growths, downwind, fluxes[5], fluxes[5] - start)
                 widening = wake_entrainment(wake, downwind - wake.along)
         ambient = _ambient(air, wake, downwind, height)
-        step = min(2 * step, max(min(stride * travelled, final_distance - downwind), 1.0))
+        step = min(2 * step, _step(wake, stride, travelled, final_distance - downwind))
     _mark(wake, downwind, height)
     return fluxes[5]
 
@@ -172,12 +188,12 @@ def trace_path(
 
     Steps are a metre long, or ``stride`` times the distance covered if that is more.
     """
-    wake.path_points, wake.entered = 0, False
+    wake.path_points, wake.station_count, wake.entered = 0, 0, False
     risen = _rise(air, source, release, plume, wake, growths, stride)
     x, height = wake.path_x[wake.path_points - 1] - wake.along, wake.path_z[wake.path_points - 1]
     end, y = wake.length + WAKE_SCALES * wake.scale, -wake.across
-    while x + 1 <= end:
-        step = max(min(stride * abs(x), end - x), 1.0)
+    while x + 1 <= end and not _has_missed(wake, x):
+        step = _step(wake, stride, abs(x), end - x)
         where = zone(wake, x, y, height)
         if where != IN_CAVITY:
             height = max(height + step * streamline_slope(wake, x + step / 2, y, height), _GROUND)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, inlined, power
 from modelprep.hourly.plume.records import Record
 
 IN_CAVITY, IN_WAKE, OUTSIDE = range(3)
@@ -17,14 +17,14 @@ _ROOF_CAVITY = 0.22  # its height over the roof, in scales
 def building_scale(height: float, width: float) -> float:
     """Return the length that scales a building's wake."""
     smaller = min(height, width)
-    return math.pow(smaller * smaller * min(max(height, width), 8 * smaller), 1 / 3)
+    return power(smaller * smaller * min(max(height, width), 8 * smaller), 1 / 3)
 
 
 @equation
 def cavity_length(height: float, width: float, length: float) -> float:
     """Return how far the cavity reaches from the lee wall."""
-    power = 0.3 * min(max((width / height - 0.33) / 0.67, 0.0), 1.0)
-    return 1.8 * width / (math.pow(min(max(length / height, 0.3), 3.0), power) * (1 + 0.24 * width / height))
+    exponent = 0.3 * min(max((width / height - 0.33) / 0.67, 0.0), 1.0)
+    return 1.8 * width / (power(min(max(length / height, 0.3), 3.0), exponent) * (1 + 0.24 * width / height))
 
 
 @equation
@@ -40,7 +40,7 @@ def cavity_top(wake: Record) -> float:
     return top
 
 
-@equation
+@inlined
 def cavity_size(wake: Record, x: float) -> tuple[float, float]:
     """Return the cavity's height and half-width at ``x``."""
     end, scale, top = wake.length + wake.cavity_length, wake.scale, cavity_top(wake)
@@ -56,16 +56,16 @@ def cavity_size(wake: Record, x: float) -> tuple[float, float]:
     return top * _ellipse((x - crest) / (end - crest)), half_width
 
 
-@equation
+@inlined
 def wake_height(wake: Record, x: float) -> float:
     """Return the height of the wake's top at ``x``, which is not negative."""
-    return math.pow(1.728 * wake.scale**2 * x + wake.height**3, 1 / 3)
+    return power(1.728 * wake.scale**2 * x + wake.height**3, 1 / 3)
 
 
-@equation
+@inlined
 def wake_half_width(wake: Record, x: float) -> float:
     """Return the wake's half-width at ``x``, which is not negative."""
-    half_width: float = wake.width / 2 + math.pow(wake.scale**2 * x, 1 / 3) / 3
+    half_width: float = wake.width / 2 + power(wake.scale**2 * x, 1 / 3) / 3
     return half_width
 
 
@@ -89,10 +89,10 @@ def zone(wake: Record, x: float, y: float, z: float) -> int:
     return IN_WAKE if _under_wake_top(wake, x, z) and beside**3 <= wake.scale**2 * x else OUTSIDE
 
 
-@equation
+@inlined
 def recovery(wake: Record, x: float) -> float:
     """Return the factor, from 1 at the lee wall, by which the wake's wind deficit has shrunk at ``x``."""
-    return math.pow(1 + (x - wake.length) / wake.scale, 2 / 3) if x > wake.length else 1.0
+    return power(1 + (x - wake.length) / wake.scale, 2 / 3) if x > wake.length else 1.0
 
 
 @equation
@@ -130,5 +130,5 @@ def streamline_slope(wake: Record, x: float, y: float, z: float) -> float:
     descent: float = _ROOF_CAVITY * scale * (scale - 2 * min(x, end)) / (end - scale / 2) ** 2
     descent *= sideways / (above * (1 + max(x - end, 0.0) / scale))
     if z < height:
-        descent *= math.pow(z / height, 0.3 * max(height / (2 * wake.width), 1.0) ** 2)
+        descent *= power(z / height, 0.3 * max(height / (2 * wake.width), 1.0) ** 2)
     return descent

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from modelprep.hourly.plume.air import between, bracket, buoyancy_frequency, theta_at
-from modelprep.hourly.plume.compiling import equation
+from modelprep.hourly.plume.compiling import equation, power
 from modelprep.hourly.plume.records import CAVITY_Y, CAVITY_Z, PLUME_Y, PLUME_Z, STATIONS, Record
 from modelprep.hourly.plume.section import with_excess
 from modelprep.hourly.plume.spread import (
@@ -35,7 +35,7 @@ def _intensity_parts(ambient: float, neutral: float) -> tuple[float, float]:
 def turbulence_end(wake: Record, ambient: float, neutral: float) -> float:
     """Return the ``x`` at which the wake's turbulence has fallen to the ambient one, or near its own limit."""
     far, strength = _intensity_parts(ambient, neutral)
-    end: float = wake.length + wake.scale * (math.pow(DEFICIT + strength / (max(ambient, 1.3 * far) - far), 1.5) - 1)
+    end: float = wake.length + wake.scale * (power(DEFICIT + strength / (max(ambient, 1.3 * far) - far), 1.5) - 1)
     return end
 
 
