@@ -110,7 +110,7 @@ OZONE = ["OZONEVAL 80 UG/M3", "NO2STACK 0.2"]
         ("SO2", "1-hr", 4, 196, (0.4, 2.5), "full", ["MODELOPT DFAULT CONC", "AVERTIME 1", "POLLUTID SO2"]),
         ("NO2", "1-hr", 8, 188, (0.6, 4), "arm2", ["MODELOPT DFAULT CONC ARM2", "AVERTIME 1", "POLLUTID NO2"]),
         ("NO2", "1-hr", 8, 188, (0.6, 4), "olm", ["MODELOPT DFAULT CONC OLM", "AVERTIME 1", "POLLUTID NO2", *OZONE]),
-        ("PM2.5", "24-hr", 8, 35, (0.3, 1.5), "full", ["MODELOPT DFAULT CONC", "AVERTIME 24", "POLLUTID PM25"]),
+        ("PM2.5", "24-hr", 8, 35, (0.6, 4), "full", ["MODELOPT DFAULT CONC", "AVERTIME 24", "POLLUTID PM25"]),
     ],
 )
 def test_maxdcont_gives_our_violations(epa, plant, folder, name, period, rank, limit, rates, method, control):
