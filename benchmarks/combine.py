@@ -2,8 +2,9 @@
 
 python -m benchmarks.combine [--sources N] [--repeats N]
 
-Each source has a plot file of highest hours and one of annual means. Both jobs are whole processes, timed on the
-processor. The reading is ``postproc.read`` on each file, and nothing more. One annual maximum is checked by NumPy.
+Each source has a plot file of highest hours and one of annual means. Each job is a whole process, timed on the
+processor. The files are read by ``modelprep read --json``, and by a bare loop over ``postproc.read`` that keeps nothing
+and starts no command. One annual maximum is checked by NumPy.
 """
 
 from __future__ import annotations
@@ -63,8 +64,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         paths, expected = write_inputs(Path(folder), options.sources)
         ours = [sys.executable, "-m", "modelprep", "combine", "--rates", f"{folder}/rates.csv", "--risk", "--json"]
-        rounds = [(run([sys.executable, "-c", READ, *paths]), run([*ours, *paths])) for _ in range(options.repeats)]
-    reading, combining = (min(results) for results in zip(*rounds, strict=True))
+        commands = ([sys.executable, "-c", READ], [sys.executable, "-m", "modelprep", "read", "--json"], ours)
+        rounds = [[run([*command, *paths]) for command in commands] for _ in range(options.repeats)]
+    bare, reading, combining = (min(results) for results in zip(*rounds, strict=True))
     rows = json.loads(combining[2])["comparisons"]
     found = next(
         row["concentration_ug_m3"] for row in rows if (row["pollutant"], row["period"]) == ("Benzene", "annual")
@@ -72,8 +74,8 @@ def main() -> None:
     if abs(found / expected - 1) > 1e-9:
         raise SystemExit(f"combine found {found}, not {expected}")
     print(f"{options.sources} sources × {POLLUTANTS} pollutants × {SIDE**2:,} receptors; {len(rows)} comparisons")
-    print(f"reading {reading[0]:6.2f} s {reading[1]:5.0f} MB")
-    print(f"combine {combining[0]:6.2f} s {combining[1]:5.0f} MB, {combining[0] / reading[0]:.2f} times the reading")
+    for name, (seconds, megabytes, _) in {"bare loop": bare, "read --json": reading, "combine": combining}.items():
+        print(f"{name:12}{seconds:6.2f} s {megabytes:5.0f} MB; combine takes {combining[0] / seconds:.2f} times that")
 
 
 if __name__ == "__main__":

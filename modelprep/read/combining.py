@@ -104,11 +104,11 @@ def combine_runs(
 def _read_each(paths: Sequence[AnyPath], progress: Progress | None) -> list[ModelFile]:
     """Every file, read once however often it is named. One `InputError` has the problems of all that cannot be."""
     distinct = list({Path(path).resolve(): path for path in paths}.values())
-    files = []
+    files: list[ModelFile] = []
     problems: list[Problem] = []
     for done, path in enumerate(distinct, start=1):
         try:
-            files.append(read(path))
+            files.append(_sharing_receptors(read(path), files[-1] if files else None))
         except InputError as error:
             problems += error.problems
         if progress:
@@ -116,6 +116,17 @@ def _read_each(paths: Sequence[AnyPath], progress: Progress | None) -> list[Mode
     if problems:
         raise InputError.of(problems)
     return files
+
+
+def _sharing_receptors(file: ModelFile, earlier: ModelFile | None) -> ModelFile:
+    """The file, holding an ``earlier`` one's arrays of coordinates wherever they equal its own."""
+    if earlier is None or len(earlier.values) != len(file.values):
+        return file
+    values = [
+        replace(own, x=its.x, y=its.y) if np.array_equal(own.x, its.x) and np.array_equal(own.y, its.y) else own
+        for own, its in zip(file.values, earlier.values, strict=True)
+    ]
+    return replace(file, values=tuple(values))
 
 
 def _read_site(

@@ -175,6 +175,8 @@ class Summer:
 
     def _best(self, average: Average, *, any_rank: bool) -> _Best:
         """Each source's values that best stand for a statistic: its highest, or with ``any_rank`` its nearest rank."""
+        if average.period == "annual" and self.years == 1:
+            average = Average("annual")  # one year is both the worst and the mean
         if (average, any_rank) in self._known:
             return self._known[average, any_rank]
         sources = self._shape[0]

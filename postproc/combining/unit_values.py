@@ -50,6 +50,8 @@ def unit_values(runs: Sequence[UnitRun], sources: Sequence[str], site: Property 
     """The values of the ``runs``, without the receptors on the ``site``. Runs that disagree are an `InputError`."""
     runs = _placed(runs)
     first = _whole_tables(runs[0])[0]
+    if not np.isfinite(first.x + first.y).all():
+        raise InputError("a receptor's place is too large for its field", file=runs[0].file.file)
     receptors = Receptors(runs[0], first.x, first.y)
     kept = np.flatnonzero(site.is_ambient(first.x, first.y) if site else np.ones(len(first.x), bool))
     if not len(kept):
@@ -63,7 +65,7 @@ def unit_values(runs: Sequence[UnitRun], sources: Sequence[str], site: Property 
         source = index_of[run.source]
         for table in _whole_tables(run):
             order = receptors.order_of(run, table.x, table.y)
-            statistic = _statistic(run, table, table.values[order][kept])
+            statistic = _statistic(run, table, table.values[order][kept] if site else table.values[order])
             earlier_run, earlier = given_by.setdefault((source, replace(statistic.kind, years=None)), (run, statistic))
             if earlier is statistic:
                 statistics.setdefault(source, []).append(statistic)
@@ -112,13 +114,13 @@ def _statistic(run: UnitRun, table: ReceptorValues, ug_m3: Floats) -> UnitStatis
     """One of a run's tables as the values at 1 g/s. ``ug_m3`` are its own at the receptors that are summed."""
     if table.unknown:
         raise InputError(table.unknown, file=run.file.file)
-    if not np.isfinite(ug_m3).all() or not np.isfinite(table.x + table.y).all():
+    if not np.isfinite(ug_m3).all():
         raise InputError("a value is too large for its field", file=run.file.file, cure="Run it with FILEFORM EXP.")
     if not table.values.any():
         message = f"every {table.period} value of group {run.group} is zero, as no run at a unit rate gives"
         raise InputError(message, file=run.file.file, cure="Check its rate, or run it with FILEFORM EXP.")
     kind = Maximum(table.period, "", table.rank, None, statistic=table.statistic, years=table.years)
-    return UnitStatistic(kind, ug_m3 / run.rate_g_s, LAST_DIGIT / 2 / run.rate_g_s)
+    return UnitStatistic(kind, ug_m3 if run.rate_g_s == 1 else ug_m3 / run.rate_g_s, LAST_DIGIT / 2 / run.rate_g_s)
 
 
 def _check_same(run: UnitRun, statistic: UnitStatistic, earlier_run: UnitRun, earlier: UnitStatistic) -> None:
