@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from modelprep.hourly.schedules import SCHEDULES, numbers_of, value_count
 from modelprep.hourly.weather import SET_ASIDE
 from postproc.averages.averager import PERIODS
@@ -20,6 +22,7 @@ _MODELED = """STARTING FINISHED INCLUDED ELEVUNIT MODELOPT AVERTIME POLLUTID HAL
 _WITHOUT_EFFECT = "TITLEONE TITLETWO RUNORNOT DEBUGOPT ERRORFIL EVENTFIL SAVEFILE SURFDATA UAIRDATA SITEDATA NUMYEARS"
 _OUTPUTS = [keyword for keyword, pathway in KEYWORDS.items() if pathway == "OU"]
 _KEYWORDS = {"", *_MODELED.split(), *BUILDING, *SET_ASIDE, *_WITHOUT_EFFECT.split(), *_OUTPUTS}
+_NO_ELEVATION = -3000  # m; AERMAP marks it with -9999, which may be read as feet
 _MOST_CORNERS = 10_000
 _LEAST_POPULATION = 100  # AERMOD's own limit
 
@@ -56,6 +59,9 @@ def faults_of(deck: Deck) -> Iterator[Problem]:
     for source in deck.sources.values():
         for message in _source_faults(source, deck):
             yield Problem(f"source {source.id} {message}", source.file, f"line {source.line}")
+    receptors = deck.receptors
+    for row in np.flatnonzero((receptors.elevation_m < _NO_ELEVATION) | (receptors.hill_m < _NO_ELEVATION))[:1]:
+        yield Problem("a receptor's elevation is marked as missing", receptors.file[row], f"line {receptors.line[row]}")
     for entry in deck.background:
         if entry.kind in SCHEDULES and len(entry.values) != value_count(entry.kind):
             message = f"BACKGRND {entry.kind} has {len(entry.values)} values, and needs {value_count(entry.kind)}"
@@ -84,6 +90,8 @@ def _source_faults(source: DeckSource, deck: Deck) -> Iterator[str]:
     for name, value in sizes.items():
         if value < 0 and name not in ("emission_rate", "temperature_k", "angle_deg"):
             yield f"has a negative {name.removesuffix('_m_s').removesuffix('_m').replace('_', ' ')}"
+    if (source.elevation_m or 0) < _NO_ELEVATION:
+        yield "has an elevation that is marked as missing"
     if 0 < sizes.get("temperature_k", 0) < 200:
         yield "has an exit temperature under 200 K"
     if not 3 <= sizes.get("vertex_count", 3) <= _MOST_CORNERS:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from modelprep.hourly import HourlyRun, averages_asked, listed_values, require_modeled, run_of
+from postproc.averages.hours import Hours
 from postproc.readers import listing
 from postproc.readers.aermet import read_profile, read_surface
 from postproc.readers.base import ModelFile, Progress
@@ -87,7 +88,7 @@ def answer(deck: Deck, run: HourlyRun, progress: Progress | None = None) -> Hour
         model="modelprep",
         completed=True,
         title=deck.options.title,
-        notes=(NOT_APPROVED, *_shortfalls(deck, {(table.period, table.rank) for table in values})),
+        notes=(NOT_APPROVED, *_shortfalls(deck, hours, {(table.period, table.rank) for table in values})),
         values=values,
         facts={
             "options": list(deck.options.model_options),
@@ -103,10 +104,12 @@ def answer(deck: Deck, run: HourlyRun, progress: Progress | None = None) -> Hour
     )
 
 
-def _shortfalls(deck: Deck, given: set[tuple[str, int]]) -> Iterator[str]:
-    """Yield a sentence on the deck's statistics, by period and rank, that were not ``given``, and on its faults."""
+def _shortfalls(deck: Deck, hours: Hours, given: set[tuple[str, int]]) -> Iterator[str]:
+    """Yield a sentence on the statistics, by period and rank, that were not ``given``, on gaps and on faults."""
     short = [average.period for average in averages_asked(deck) if (average.period, average.rank) not in given]
     if short:
         yield f"The run is too short for some of its {', '.join(dict.fromkeys(short))} statistics, which are left out."
+    if not deck.weather.day_ranges and (absent := int(hours.numbers[-1] - hours.numbers[0]) + 1 - len(hours)):
+        yield f"The weather skips {absent:,} hours, which were not modeled."
     for fault in deck.faults[:5]:
         yield f"{Path(fault.file).name}, line {fault.line}: {fault.message}."

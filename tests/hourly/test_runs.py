@@ -13,7 +13,7 @@ import pytest
 
 from benchmarks.hourly.decks import receptor_lines
 from modelprep.hourly import Total, averages_of, hourly_blocks, not_modeled, stream
-from modelprep.hourly.plume.compiling import source_digest
+from modelprep.hourly.plume.compiling import entry_point, source_digest
 from modelprep.run.hourly import read_run
 from postproc.averages.averager import Average, Averager
 from postproc.readers.deck import parse_deck, read_deck
@@ -92,6 +92,7 @@ def test_what_is_not_modeled_is_named_and_gets_no_number(command, tmp_path, case
         ("deck.inp", "SO HOUREMIS", "SO BUILDHGT HOT 36*9\nSO HOUREMIS", "needs 36 values of BUILDWID"),
         ("deck.inp", "ME FINISHED", "ME STARTEND 21 1 1 21 2 1\nME FINISHED", "STARTEND reaches outside the weather"),
         ("deck.inp", "ME FINISHED", "ME DAYRANGE 2/31\nME FINISHED", "2/31 is no range of days"),
+        ("deck.inp", "45 97 97", "45 -9999 -9999", "elevation is marked as missing"),
         ("met.pfl", "21  1  3  4 ", "21  1  3  5 ", "its hours are not those of met.sfc"),
         ("rates.dat", "SO HOUREMIS 21 1 10 24 DOOR 2 5 5 2\n", "", "source DOOR has no line for 2021-01-10 24"),
         ("rates.dat", "21 1 1 2 HOT 1 381 5", "21 1 1 2 HOT 1 381", "line 4: HOT needs 3 value(s), and has 2"),
@@ -134,6 +135,18 @@ def test_only_computing_an_hour_imports_numba(fixtures):
     compiled = re.compile(r"^(?:from|import) (?:numba|modelprep\.hourly\.plume\.(?!records))", re.MULTILINE)
     modules = [path for package in ("modelprep", "postproc") for path in (fixtures.parent / package).rglob("*.py")]
     assert {path.parent.name for path in modules if compiled.search(path.read_text(encoding="utf-8"))} == {"plume"}
+
+
+def test_code_that_can_be_kept_nowhere_still_runs():
+    without_a_folder = eval("lambda height: 2 * height")
+    assert entry_point(without_a_folder)(4.0) == 8
+
+
+def test_a_gap_in_the_weather_is_told(command, tmp_path):
+    deck = write_deck(tmp_path)
+    for file in (tmp_path / "met.sfc", tmp_path / "met.pfl"):
+        file.write_text("".join(line for line in file.read_text().splitlines(True) if not line.startswith("21  1  4")))
+    assert "The weather skips 24 hours" in command("screen", deck).stderr
 
 
 def test_a_change_to_any_equation_renames_the_kept_code(tmp_path):
