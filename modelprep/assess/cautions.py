@@ -105,9 +105,13 @@ def _limit_notes(judged: JudgedLimits) -> Iterator[str]:
 
 
 def _rule_warnings(facility: Facility) -> Iterator[str]:
-    """A sentence on a list with no date, and on each property-line standard whose figure is not entered."""
+    """A sentence on a list with no date, on what it lacks, and on each property-line standard with no figure."""
     if facility.agency_list and not facility.agency_list.date:
         yield "The list of limits shows no date. Give the date that you took it, as date under [limits]."
+    if listed := facility.agency_list:
+        toxics = (pollutant for pollutant in facility.pollutants if not pollutant.criteria)
+        if absent := [p.name for p in toxics if not any(listed.rows_for(*typed) for typed in p.spellings)]:
+            yield f"Not on the list of limits, so judged only by limits that are stated or derived: {some(absent)}."
     for pollutant in facility.pollutants:
         has_figure = any(key in pollutant.data.model_fields_set for key in LIMIT_KEYS.values())
         if not has_figure and is_property_line(pollutant.name, pollutant.cas, facility.rules):

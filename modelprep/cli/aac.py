@@ -35,11 +35,11 @@ def command(
     """
     from modelprep.facility.limit_lists import open_list
     from postproc.limits import acceptable_concentrations, criteria_pollutant
-    from postproc.rules import load_rules
+    from postproc.rules import command_rules
     from postproc.rules.by_name import named_limits
     from postproc.support.errors import InputError, Problem
 
-    rule_set = load_rules(rules)
+    rule_set = command_rules(rules, has_list=limits is not None)
     agency_list = open_list(limits, rule_set)
     derivations = []
     problems: list[Problem] = []

@@ -23,7 +23,7 @@ from postproc.combining.results import Combination
 from postproc.readers.base import ModelFile, Progress
 from postproc.readers.recognise import read
 from postproc.risk.thresholds import Thresholds
-from postproc.rules import load_rules
+from postproc.rules import command_rules
 from postproc.support.errors import InputError, Problem
 from postproc.verdict.ledger import Fact, used
 from postproc.verdict.places import SensitivePlace
@@ -68,7 +68,7 @@ def combine_runs(
         raise InputError("public_access has no effect without boundary", cure="Give boundary, or leave it out.")
     if unit_rate_g_s is not None and not 0 < unit_rate_g_s < math.inf:
         raise InputError(f"the unit rate must be a number above zero, not {unit_rate_g_s:g}")
-    rule_set = load_rules(rules)
+    rule_set = command_rules(rules, has_list=limits is not None)
     agency_list = open_list(limits, rule_set)
     facts: list[Fact] = []
     table = read_rate_table(Path(rates))

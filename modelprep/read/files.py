@@ -92,9 +92,9 @@ def read_files(
         from modelprep.facility.limit_lists import open_list
         from modelprep.read import questions
         from postproc.comparing.question import Question
-        from postproc.rules import load_rules
+        from postproc.rules import command_rules
 
-        rule_set = load_rules(rules)
+        rule_set = command_rules(rules, has_list=limits is not None)
         agency_list = open_list(limits, rule_set)
         rates = questions.rates_by_substance(names, rates_g_s, rule_set, agency_list)
 

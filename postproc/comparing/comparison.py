@@ -14,7 +14,7 @@ from postproc.comparing.question import Question
 from postproc.limits import criteria_pollutant
 from postproc.readers.aermet import SurfaceFile
 from postproc.readers.base import ModelFile
-from postproc.rules import AgencyList, RuleSet, default_rules, load_rules
+from postproc.rules import AgencyList, RuleSet, command_rules, default_rules
 from postproc.rules.by_name import named_limits, own_list, provenance
 from postproc.support.errors import InputError
 from postproc.support.wording import figure
@@ -108,7 +108,11 @@ def compare(
     """
     backgrounds = dict(background or {})
     question = Question(pollutant, rate_g_s, group, fence_distance_m, hours_per_day, hours_per_week, backgrounds)
-    question = replace(question, rules=(rules := load_rules(rules)), agency_list=limits or own_list(rules))
+    question = replace(
+        question,
+        rules=(rules := command_rules(rules, has_list=limits is not None)),
+        agency_list=limits or own_list(rules),
+    )
     return answer([files] if isinstance(files, ModelFile) else files, [question])
 
 

@@ -6,7 +6,7 @@
 """
 
 from postproc.rules.agency_list import AgencyList, ListedLevel, ListedSubstance, shipped_list, shipped_lists
-from postproc.rules.loading import default_rules, federal_rules, load_rules, shipped_rules
+from postproc.rules.loading import command_rules, default_rules, federal_rules, load_rules, shipped_rules
 from postproc.rules.rule_set import RuleSet
 from postproc.rules.substance_limits import substance_limits
 
@@ -15,6 +15,7 @@ __all__ = [
     "ListedLevel",
     "ListedSubstance",
     "RuleSet",
+    "command_rules",
     "default_rules",
     "federal_rules",
     "load_rules",

@@ -72,6 +72,18 @@ def load_rules(name_or_path: str | PathLike[str] | RuleSet | None, folder: Path 
     return replace(_RuleFile(path).rules(), file=path)
 
 
+def command_rules(name_or_path: str | PathLike[str] | RuleSet | None, *, has_list: bool) -> RuleSet:
+    """The rules of a command's ``--rules``, or the default ones.
+
+    Beside a list, the default ones derive no limit, so that what the list lacks never passes on rules nobody chose.
+    """
+    rules = load_rules(name_or_path)
+    if name_or_path is not None or not has_list:
+        return rules
+    words = replace(rules.words, no_limit="Beside a list, limits are derived only if --rules names rules that do so.")
+    return replace(rules, limits=replace(rules.limits, derive="none"), words=words)
+
+
 def is_rule_file(path: Path) -> bool:
     """Whether a file is meant as a rule file and not as a facility file: it has no facility, and a table of rules."""
     if path.suffix.casefold() != ".toml" or not path.is_file() or path.stat().st_size > MEGABYTE:

@@ -136,6 +136,14 @@ def test_read_and_aac_take_the_same_rules_and_list(plant, command, fixtures):
         assert command("read", fixtures / "screen3" / "boiler.out", "--pollutant", name, *rules).exit_code == 1
 
 
+def test_what_a_list_lacks_is_derived_only_under_rules_that_were_named(plant, command):
+    fifth_state(plant)
+    asked = ("aac", "benzene", "--limits", plant.path.parent / "ohio.csv")
+    assert (command(*asked).exit_code, command(*asked, "--rules", "georgia").exit_code) == (1, 0)
+    facility = plant.load(None, [plant.emission(pollutant="Benzene")], limits={"table": "ohio.csv"})
+    assert any(warning.startswith("Not on the list of limits") for warning in assess_facility(facility).warnings)
+
+
 def test_audit_takes_the_reviewer_s_rules_and_list(command, fixtures, tmp_path):
     folder = fixtures / "audit"
     usual = ("audit", folder / "submittal", "--facility", folder / "application.toml", "--json")

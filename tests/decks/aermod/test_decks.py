@@ -139,7 +139,7 @@ def test_fewer_than_five_years_are_said_unless_measured_on_site(plant, years, on
     dates = np.add.outer([100 * int(str(day).replace("-", "")) for day in days], np.arange(1, 25)).ravel()
     hours = Hours(dates, np.zeros(len(dates), bool), np.zeros(len(dates), bool))
     doubts = find_doubts(replace(setup, weather=replace(setup.weather, hours=hours, onsite_station=onsite)))
-    assert (doubts.about(["S1"]), any("asks for five" in warning for warning in doubts.warnings)) == ((), warned)
+    assert (doubts.about(["S1"]), any("asks for 5" in warning for warning in doubts.warnings)) == ((), warned)
 
 
 def test_ambient_air_inside_a_volume_is_said(plant, written):
