@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from modelprep.facility.model.timing import Pattern
 from postproc.readers.deck import Deck, DeckSource
 from postproc.readers.deck.records import Background
 
@@ -28,6 +29,10 @@ class Correction:
     """Returns a corrected copy, and leaves the deck that it is given as it was."""
     run: str = ""
     """The name of the run whose deck it is for. The review fills it in."""
+
+    def of(self, run: str) -> Correction:
+        """This correction, for the run with this name."""
+        return replace(self, run=run)
 
 
 def apply_corrections(deck: Deck, corrections: Iterable[Correction], run: str) -> Deck:
@@ -113,11 +118,14 @@ def leave_out(words: str, keywords: Sequence[str], options: Sequence[str] = (), 
     return Correction(words, without)
 
 
-def set_background(words: str, ug_m3: float) -> Correction:
-    """Give the deck one background for every hour, in place of its own."""
+def set_background(words: str, ug_m3: Pattern) -> Correction:
+    """Give the deck a background in place of its own: one value, or one for each month and hour."""
+    kind, values = "ANNUAL", [ug_m3.highest]
+    if ug_m3.varies_by:
+        kind, values = "MHRDOW", ug_m3.by_month_and_hour.ravel().tolist() * 3  # alike for each kind of day
 
     def with_background(deck: Deck) -> Deck:
-        return replace(deck, background=[Background("ANNUAL", "", deck.file, 0, [ug_m3])], background_units="UG/M3")
+        return replace(deck, background=[Background(kind, "", deck.file, 0, values)], background_units="UG/M3")
 
     return Correction(words, with_background)
 

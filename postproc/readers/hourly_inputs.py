@@ -98,6 +98,8 @@ def _columns(source: DeckSource) -> tuple[str, ...]:
     """Return the parameters that a line may give for this type of source."""
     if source.type.startswith("POINT"):
         return _STACK_COLUMNS
+    if source.type == "BUOYLINE":
+        return ("emission_rate", "buoyancy_m4_s3")
     return _VOLUME_COLUMNS if source.type == "VOLUME" else _AREA_COLUMNS
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import logging
 from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,14 +36,14 @@ def is_pdf(head: bytes) -> bool:
     return b"%PDF-" in head[:1024]
 
 
-def pdf_text(path: Path) -> PdfText:
-    """Extract the text. A scan, which has none, and a damaged or locked file are an `InputError`."""
-    data = read_bytes(path, MAX_BYTES)
+@contextmanager
+def _opening(path: Path) -> Iterator[None]:
+    """Keep pypdf quiet, and turn whatever it raises into an `InputError`."""
     logger = logging.getLogger("pypdf")
     level = logger.level
     logger.setLevel(logging.CRITICAL)  # its notes on repaired files mean nothing to a modeler
     try:
-        pages = _pages(data, path)
+        yield
     except InputError:
         raise
     except Exception as error:  # a damaged file raises nearly any type from inside pypdf
@@ -50,6 +52,24 @@ def pdf_text(path: Path) -> PdfText:
         ) from None
     finally:
         logger.setLevel(level)
+
+
+def laid_out_pages(path: Path, is_wanted: Callable[[str], bool]) -> list[tuple[int, str]]:
+    """The number and the text, with its columns kept apart by spaces, of each page whose plain text ``is_wanted``."""
+    from pypdf import PdfReader
+
+    data = read_bytes(path, MAX_BYTES)
+    with _opening(path):
+        wanted = [number for number, text in enumerate(_pages(data, path), 1) if is_wanted(text)]
+        pages = PdfReader(io.BytesIO(data)).pages
+        return [(number, pages[number - 1].extract_text(extraction_mode="layout")) for number in wanted]
+
+
+def pdf_text(path: Path) -> PdfText:
+    """Extract the text. A scan, which has none, and a damaged or locked file are an `InputError`."""
+    data = read_bytes(path, MAX_BYTES)
+    with _opening(path):
+        pages = _pages(data, path)
     blank = tuple(number for number, page in enumerate(pages, 1) if not page.strip())
     if len(blank) == len(pages):
         raise InputError(

@@ -30,7 +30,7 @@ def audit(command, sample):
 
 def test_json_accounts_for_every_check(audit, sample):
     assert audit().exit_code == 0
-    sample.application('"250 degF"', '"350 degF"')
+    sample.application('"250 degF"', '"200 degF"')
     result = audit("--json")
     review = json.loads(result.stdout)
     assert result.exit_code == 1
@@ -41,14 +41,14 @@ def test_json_accounts_for_every_check(audit, sample):
     first = review["findings"][0]
     assert {key: first[key] for key in ("check", "severity", "file", "line", "found", "expected", "effect")} == {
         **{"check": "application.parameters", "severity": "error", "file": DECK, "line": 13},
-        **{"found": "394.3 K", "expected": "449.8 K", "effect": "overstates"},
+        **{"found": "394.3 K", "expected": "366.5 K", "effect": "understates"},
     }
     named = [*review["passed"], *(entry["check"] for entry in review["findings"] + review["not_evaluated"])]
     assert sorted(named) == sorted(CHECKS)
 
 
 def test_a_threshold_and_an_accepted_finding(audit, sample):
-    sample.application('"35 ft/s"', '"36 ft/s"')
+    sample.application('"35 ft/s"', '"34 ft/s"')
     accept = '[[accept]]\ncheck = "application.parameters"\nsource = "{}"\nreason = "Tested in May."\n'
     assert audit().exit_code == 1
     assert audit(settings="[thresholds]\nvalue_percent = 4").exit_code == 0

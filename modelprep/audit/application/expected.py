@@ -14,6 +14,7 @@ from modelprep.decks.screen3.plan import ScreenPlan, plan_screen
 from modelprep.facility.model import sources as kinds
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
+from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.methods import rates
 from modelprep.methods.requirements import Requirement, find_requirements
 from modelprep.methods.shrouds import shroud_factor
@@ -53,6 +54,14 @@ class Application:
     def in_aermod(self) -> dict[str, Release]:
         """Each source as a deck should have it, or a road's first piece. One with no place is at the origin."""
         return {model.source.id: _release(model.parts[0], self.facility.urban) for model in self._described}
+
+    @cached_property
+    def nearby(self) -> dict[str, Release]:
+        """Each source of another plant as a deck should have it, but for roads."""
+        names = {source.id for source in self.facility.neighbours if source.status == "nearby"}
+        theirs = replace(self.facility, sources=(), scenarios=())
+        models = (model for model in model_sources(theirs, 0.0) if model.source.id in names and not model.pieces)
+        return {model.source.id: _release(model, self.facility.urban) for model in models}
 
     @cached_property
     def road_by_piece(self) -> dict[str, str]:
@@ -96,21 +105,27 @@ class Application:
         highest_month = self.sources[source].highest_monthly_factor
         return self.permitted[pollutant].get(source, 0.0) * self.shroud[source].factor * highest_month
 
+    def hourly_file(self, pollutant: str, source: str) -> HourlyEmissions | None:
+        """The hourly emission file that a source has for a pollutant; None if it has none."""
+        return next(
+            (entry.hourly_file for entry in self._entries.get((pollutant, source), ()) if entry.hourly_file), None
+        )
+
     def needed_rate(self, requirement: Requirement, source: str, *, scheduled: bool) -> float:
         """The g/s at which a source must be modeled for one limit (``requirement``); 0 if it has no rate for that.
 
-        ``scheduled`` says that the deck cuts the rate in some hours by EMISFACT. Those factors then take the credit for
-        limited hours of operation, so the rate must not take it again.
+        ``scheduled`` says that the deck cuts the rate in some hours, by EMISFACT or an hourly file. That then takes the
+        credit for limited hours of operation, so the rate, which is that of the highest hour, must not take it again.
         """
         if source not in requirement.rates:
             return 0.0
-        stated, factors = self.sources[source], emission_factors(self.sources[source])
-        if scheduled and factors and stated.monthly_factors:  # a deck's rate is taken at its highest factor
+        factors = emission_factors(self.sources[source])
+        if scheduled and factors:  # a deck's rate is taken at its highest factor
             refined = requirement.refined_rates[source]
             return refined.modeled_g_s * refined.day_factor * (1.0 if refined.hourly else factors.highest)
-        if scheduled and not stated.hourly_factors:
+        if scheduled:
             return requirement.rates[source].permitted_g_s * self.shroud[source].factor
-        rate = (requirement.refined_rates if scheduled else requirement.rates)[source]
+        rate = requirement.rates[source]
         return rate.modeled_g_s * rate.day_factor
 
     def allowed_rates(self, pollutant: str, source: str, *, scheduled: bool) -> tuple[float, ...]:
@@ -147,7 +162,9 @@ def _with_what_is_not_audited(facility: Facility, requirement: Requirement) -> R
         restated = {emission.pollutant for emission in scenario.emissions}
         if requirement.rates.keys() & scenario.variants.keys() or name in restated or _may_add(requirement, restated):
             gaps.append(f"The application has other scenarios for {name}. {cure}")
-    if any(requirement.refined_rates[source].modeled_g_s > 0 for source in requirement.neighbours):
+    emitting = [name for name in requirement.neighbours if requirement.refined_rates[name].modeled_g_s > 0]
+    has_a_road = any(isinstance(source, kinds.Road) and source.id in emitting for source in facility.neighbours)
+    if emitting and (requirement.kind != "naaqs" or has_a_road):  # else the check application.nearby compares them
         gaps.append(f"The application has nearby sources of {name}. {cure}")
     return replace(requirement, gaps=tuple(dict.fromkeys(gaps)))
 

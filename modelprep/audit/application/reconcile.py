@@ -57,8 +57,8 @@ class ModeledSource:
 
     @property
     def scheduled(self) -> bool:
-        """Whether the deck varies its rate by factors."""
-        return bool(self.first.source and min(self.first.source.factors, default=1) < 1)
+        """Whether the deck varies its rate by factors, or by an hourly file."""
+        return any(piece.is_scheduled for piece in self.pieces)
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def _modeled_sources(application: Application, paired: Mapping[Release, str]) ->
 
 
 def _whole_rate(application: Application, name: str, pieces: Sequence[Release]) -> float:
-    """The g/s of a source's pieces together; NaN if one has an hourly file or no area.
+    """The g/s of a source's pieces together; NaN if one has no area, or an hourly file that is not there.
 
     A long area is screened in equal pieces, so SCREEN3's run of one piece stands for them all.
     """
@@ -146,8 +146,9 @@ def _whole_rate(application: Application, name: str, pieces: Sequence[Release]) 
         whole_m2 = application.in_screen3[name].area * count
         if first.area < 0.9 * whole_m2:
             return first["emission_rate"] * whole_m2
-    is_unknown = any((piece.source and piece.source.hourly_file) or not piece.area for piece in pieces)
-    return math.nan if is_unknown else sum(piece.rate for piece in pieces)
+    if not all(piece.area for piece in pieces):
+        return math.nan
+    return sum(piece.rate for piece in pieces)
 
 
 def _is_at_rate(application: Application, modeled: ModeledSource, rate_g_s: float) -> bool:

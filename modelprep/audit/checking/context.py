@@ -17,6 +17,7 @@ from modelprep.audit.application.reconcile import Reconciled, reconcile
 from modelprep.audit.checking.registry import NotEvaluated
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun, Submittal
+from modelprep.audit.submittal.split_runs import all_but_receptors
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.sources import Road, Source
 from modelprep.geometry.ambient import ambient_ground
@@ -169,6 +170,26 @@ class Context:
     def maxima(self, run: AermodRun) -> tuple[Maximum, ...]:
         """A run's highest values in ambient air, or at any receptor if there is no boundary."""
         return self.once(("maxima", run), lambda: find_maxima(self.values(run), self.restricted(run)))
+
+    def companions(self, run: AermodRun) -> tuple[AermodRun, ...]:
+        """The other runs that give the same results as this one, at other receptors."""
+
+        def key(run: AermodRun) -> Hashable:
+            results = (
+                (top.period, top.group, top.rank, top.concentration_ug_m3 is None, top.partial)
+                for top in self.maxima(run)
+            )
+            return all_but_receptors(run), frozenset(results)
+
+        def grouped() -> dict[AermodRun, list[AermodRun]]:
+            alike: dict[Hashable, list[AermodRun]] = {}
+            for other in self.submittal.aermod:
+                alike.setdefault(key(other), []).append(other)
+            return {other: runs for runs in alike.values() for other in runs}
+
+        if len(self.submittal.aermod) == 1:
+            return ()
+        return tuple(other for other in self.once("companions", grouped).get(run, ()) if other is not run)
 
 
 def listing_of(run: AermodRun) -> Listing:

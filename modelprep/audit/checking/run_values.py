@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -42,14 +43,27 @@ def points_of(run: AermodRun) -> Floats:
     return np.column_stack([receptors.x, receptors.y])
 
 
+def shared_points(context: Context, run: AermodRun) -> Floats:
+    """A run's receptors, and after them those of the runs that split the receptors with it, as in `points_of`."""
+    points = [points_of(run)]
+    for other in context.companions(run):
+        with suppress(NotEvaluated):
+            points.append(points_of(other))
+    return np.vstack(points)
+
+
 def hull_of(points: Floats) -> BaseGeometry:
     """The convex hull of rows of easting and northing. A single row gives a point."""
     return shapely.LineString(np.vstack([points, points[:1]])).convex_hull
 
 
 def at_receptor(run: AermodRun, index: int, message: str, **details: Any) -> Finding:
-    """A finding at the deck's line for receptor number ``index`` (from 0). ``details`` are its other fields."""
+    """A finding at the deck's line for receptor number ``index`` (from 0). ``details`` are its other fields.
+
+    An index beyond the run's own receptors is that of another run's, in `shared_points`, and gives its last line.
+    """
     receptors = run.deck.receptors
+    index = min(index, len(receptors) - 1)
     details = {"x": float(receptors.x[index]), "y": float(receptors.y[index])} | details
     return Finding(message, str(receptors.file[index]), int(receptors.line[index]), **details)
 

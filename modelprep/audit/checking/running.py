@@ -97,7 +97,7 @@ def _completed(finding: Finding, check: Check, run: Run | None, submittal: Submi
         page=bisect_right(page_starts, line) if page_starts and line else None,
         runs=finding.runs or own_run,
         request=finding.request or check.request,
-        corrections=tuple(replace(fix, run=fix.run or "".join(own_run)) for fix in finding.corrections),
+        corrections=tuple(fix.of(fix.run or "".join(own_run)) for fix in finding.corrections),
     )
     for acceptance in settings.accept:
         if acceptance.covers(finding):

@@ -26,6 +26,7 @@ _FINE_OFFSETS_M = (0.0, *(n / 40 for n in range(-20, 21) if n))  # the distances
 _COARSE_OFFSETS_M = (0.0, -0.5, 0.5)
 _ROUNDING_MATTERS_M = 300.0
 _FAINT = 0.01  # of the highest value: in the tail below this, a plume is steep in its distance
+_FAINT_AREA = 0.001
 _LAST_DIGIT = 0.001  # of a value that is printed to four digits
 _SAME_WIDTH_M = 0.008  # printed to the centimetre
 _SAME_WIND_M_S = 0.051  # printed to 0.1 m/s
@@ -118,6 +119,9 @@ def outliers(run: Screen3Run, case: Case) -> Iterator[CheckedValue]:
     rows = list(run.rows) if is_area or case.building else _rows_and_peaks(run)
     rows = [row for row in rows if 1 <= row.stability <= 6 and row.concentration_ug_m3 > 0 and _is_sure(case, row)]
     highest = max((row.concentration_ug_m3 for row in rows), default=0.0)
+    if is_area:  # SCREEN3's integration keeps no digits so far out in a plume's edge
+        top = max((row.concentration_ug_m3 for row in _rows_and_peaks(run)), default=0.0)
+        rows = [row for row in rows if row.concentration_ug_m3 > _FAINT_AREA * top]
     terrains = _unrounded_terrain(case, rows) if run.terrain_ranges else [0.0] * len(rows)
     cases = []
     for row, terrain in zip(rows, terrains, strict=True):

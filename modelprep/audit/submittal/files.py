@@ -20,7 +20,7 @@ MAX_MEMBER_BYTES = 500 * MEGABYTE  # a larger one is a POSTFILE, which a review 
 MAX_ZIP_DEPTH = 3
 
 _ENCRYPTED = 0x1  # among the flags of an entry of a zip
-_OFFICE = (".xlsx", ".xlsm", ".docx", ".pptx", ".odt", ".ods", ".kmz", ".npz")  # zips in form only
+_OFFICE = (".xlsx", ".xlsm", ".xlsb", ".docm", ".docx", ".pptx", ".odt", ".ods", ".kmz", ".npz")  # zips in form only
 _CLUTTER = ("__MACOSX", ".git", ".modelprep-swap")
 
 

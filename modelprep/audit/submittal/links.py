@@ -12,8 +12,9 @@ from modelprep.audit.submittal.titles import same_title
 from postproc.readers.aermet import SurfaceFile, WeatherFile
 from postproc.readers.base import ModelFile
 from postproc.readers.bpip import BpipFile
-from postproc.readers.deck import Deck, NamedFile, Output, parse_deck
+from postproc.readers.deck import Deck, DeckSource, NamedFile, Output, parse_deck
 from postproc.readers.deck.cards import MAX_BYTES
+from postproc.readers.hourly_inputs import HourlyValues, read_hourly_emissions
 from postproc.readers.listing import Listing
 from postproc.support.errors import InputError
 from postproc.support.text import read_text
@@ -34,6 +35,7 @@ class Links:
         self._files = files
         self._main_files: dict[AermodRun, Member] = {}
         self._claimed: set[Member] = set()
+        self._hourly: dict[object, dict[str, HourlyValues]] = {}
         self._fragments: dict[Member, Deck | None] = {}
 
     def add(self, run: AermodRun, main_file: Member) -> AermodRun:
@@ -149,6 +151,11 @@ class Links:
         A file of the wrong kind is noted as unread.
         """
         run.located[named] = member.name if member else None
+        if member and member.path and named.is_input:
+            run.paths[named.name] = member.path
+        if member and named.keyword == "HOUREMIS":
+            takers = {id: source for id, source in run.deck.sources.items() if source.hourly_file == named.name}
+            run.hourly |= self._hourly_sources(member, takers)
         is_monthly = named.keyword == "POSTFILE" and _output(run, named).period == "month"
         if is_monthly and (months := self._files.file(member)):
             run.months.append(months)
@@ -165,6 +172,18 @@ class Links:
         else:
             reason = self._files.foreign.get(member.name, "it is another kind of file")
             self._files.inventory.unread.setdefault(member.name, f"it is not the {named.keyword} of a run: {reason}")
+
+    def _hourly_sources(self, member: Member, takers: dict[str, DeckSource]) -> dict[str, HourlyValues]:
+        """The hours that an hourly emission file gives these sources, read once. One that cannot be read is noted."""
+        key = member, tuple((id, source.type) for id, source in takers.items())
+        if key not in self._hourly:
+            in_file = {}
+            try:
+                in_file = read_hourly_emissions(member.path, takers) if member.path else {}
+            except InputError as error:
+                self._files.fail(member, error)
+            self._hourly[key] = {id: hours for id, hours in in_file.items() if len(hours.dates)}
+        return self._hourly[key]
 
     def _fragment(self, member: Member) -> Deck | None:
         """The lines of a deck in a file that could be included, read once; None if they cannot be read."""

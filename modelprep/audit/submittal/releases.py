@@ -16,6 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from modelprep import screen
 from modelprep.audit.findings import Finding
 from postproc.readers.deck import DeckSource, Place
+from postproc.readers.hourly_inputs import HourlyValues
 
 STACKS = ("POINT", "POINTCAP", "POINTHOR")
 RECTANGLES = ("AREA", "OPENPIT")
@@ -23,6 +24,7 @@ SPREAD = (*RECTANGLES, "AREAPOLY", "AREACIRC", "LINE", "RLINE")
 """The types whose rate is per square metre."""
 NO_RISE_M_S = 0.011
 """At or below this exit velocity, a stack is meant to have no momentum."""
+_STEADY = 0.995  # a rate that never falls below this share of its highest varies only by rounding
 _LARGEST = 1e12  # a coordinate or a size beyond this is garbage, and has no footprint
 
 
@@ -40,12 +42,14 @@ class Release:
     source: DeckSource | None = None
     place: Place = Place("", 0)  # noqa: RUF009 (a tuple)
     lines: Mapping[str, int] = field(default_factory=dict)
+    hourly: HourlyValues | None = None
+    """Its lines of an hourly emission file, which take the place of its rate."""
 
     @classmethod
-    def of_source(cls, source: DeckSource) -> Release:
+    def of_source(cls, source: DeckSource, hourly: HourlyValues | None = None) -> Release:
         """The release for a source of an AERMOD deck, placed at its SRCPARAM line."""
         place = source.places.get("SRCPARAM", Place(source.file, source.line))
-        return cls(source.id, source.type, source.parameters, source.urban, source, place)
+        return cls(source.id, source.type, source.parameters, source.urban, source, place, hourly=hourly)
 
     @classmethod
     def of_case(cls, name: str, case: screen.Case, place: Place, lines: Mapping[str, int]) -> Release:
@@ -109,7 +113,19 @@ class Release:
     @cached_property
     def highest_rate(self) -> float:
         """Its highest rate in the model's units. A deck may give a rate of 1, and hold the true one in its factors."""
+        if self.source and self.source.hourly_file:
+            return float(self.hourly.columns["emission_rate"].max()) if self.hourly else math.nan
         return self["emission_rate"] * max(self.source.factors if self.source else (), default=1.0)
+
+    @cached_property
+    def is_scheduled(self) -> bool:
+        """Whether its emission factors or its hourly file cut it below its highest rate in some hours."""
+        if self.hourly:
+            return bool(
+                self.highest_rate > 0 and self.hourly.columns["emission_rate"].min() < _STEADY * self.highest_rate
+            )
+        factors = self.source.factors if self.source else ()
+        return bool(factors and max(factors) > 0 and min(factors) < _STEADY * max(factors))
 
     @property
     def rate(self) -> float:

@@ -14,6 +14,7 @@ from postproc.readers.aermet import SurfaceFile, WeatherFile
 from postproc.readers.base import ModelFile
 from postproc.readers.bpip import BpipFile
 from postproc.readers.deck import Deck, NamedFile, Output, Place
+from postproc.readers.hourly_inputs import HourlyValues
 from postproc.readers.listing import Listing
 from postproc.readers.screen3 import Screen3Run
 
@@ -48,6 +49,10 @@ class AermodRun:
     profile: WeatherFile | None = None
     bpip_input: BpipFile | None = None
     bpip_output: BpipFile | None = None
+    paths: dict[str, Path] = field(default_factory=dict)
+    """Where each file that the deck reads is on disk, by its name as typed."""
+    hourly: dict[str, HourlyValues] = field(default_factory=dict)
+    """The hours of each source that takes its rate from an hourly emission file, by its ID."""
 
     @property
     def title(self) -> str:
@@ -69,7 +74,7 @@ class AermodRun:
     @cached_property
     def releases(self) -> tuple[Release, ...]:
         """The deck's sources, in the form that the checks use for both AERMOD and SCREEN3."""
-        return tuple(map(Release.of_source, self.deck.sources.values()))
+        return tuple(Release.of_source(source, self.hourly.get(id)) for id, source in self.deck.sources.items())
 
     def by_bpip_name(self, names: Iterable[str]) -> dict[str, Release]:
         """The run's stack for each of the ``names`` in a file of BPIP; a name that fits no stack is left out.

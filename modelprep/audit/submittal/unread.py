@@ -11,8 +11,24 @@ from modelprep.audit.submittal.runs import AermodRun, Run
 
 _MAXIMA = ("results.precision", "results.band", "receptors.on_property", "receptors.edge", "receptors.spacing")
 _RESTS_ON = {
-    "CO": ("run.options", "results.periods", "application.land_use", "receptors.flagpoles"),
-    "SO": ("application.", "sources.", "buildings.", "run.groups", "run.units", "receptors.dead_zone", "results.band"),
+    "CO": (
+        "run.options",
+        "run.credits",
+        "application.no2",
+        "results.periods",
+        "application.land_use",
+        "receptors.flagpoles",
+    ),
+    "SO": (
+        "application.",
+        "sources.",
+        "buildings.",
+        "run.groups",
+        "run.units",
+        "run.credits",
+        "receptors.dead_zone",
+        "results.band",
+    ),
     "RE": ("receptors.", "results.band"),
     "ME": ("weather.days", "weather.stations", "weather.base_elevation"),
     "OU": ("results.periods",),

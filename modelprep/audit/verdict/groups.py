@@ -10,12 +10,13 @@ from modelprep.audit.application.slips import agrees
 from modelprep.audit.checking.context import Context
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun
-from modelprep.audit.verdict.backgrounds import background_range, shortfall_range
+from modelprep.audit.verdict.backgrounds import Shortfall, background_range, shortfall
 from modelprep.audit.verdict.impacts import ImpactRange
 from modelprep.decks.aermod.varying import WITH_OZONE
 from modelprep.methods.requirements import Requirement
 from postproc.averages.averager import Average
 from postproc.averages.rolling import three_month_means
+from postproc.comparing.doubts import NO2_CHEMISTRY
 from postproc.comparing.evidence import Evidence, FoundValue
 from postproc.readers.deck import Deck, Group
 from postproc.readers.maxima import Maximum, find_maxima
@@ -53,7 +54,9 @@ def group_impacts(context: Context, run: AermodRun, requirement: Requirement) ->
         if not (sources & under_limit and group.id in maxima_by_group):
             continue
         factors = [scaling.factors[id] for id in scalable]
-        impact = _scaled_group(run, group, maxima_by_group[group.id], requirement, factors, sources)
+        if _may_not_scale(context, run, scalable):
+            factors.append(1.0)
+        impact = _scaled_group(context, run, group, maxima_by_group[group.id], requirement, factors, sources)
         if impact is None:
             continue
         if requirement.kind != "naaqs" and neighbours.intersection(scalable):
@@ -62,6 +65,18 @@ def group_impacts(context: Context, run: AermodRun, requirement: Requirement) ->
             yield replace(impact, low=0.0)
         else:
             yield impact
+
+
+def _may_not_scale(context: Context, run: AermodRun, ids: list[str]) -> bool:
+    """Whether a group's result need not follow its rates in full, so that it lies between the scaled one and itself.
+
+    The share of NOx that is NO2 falls as the NOx grows. And a rate that varies may have its margin only in some hours.
+    """
+    if NO2_CHEMISTRY.intersection(run.deck.options.model_options):
+        return True
+    members = set(ids)
+    is_scheduled = any(release.is_scheduled for release in run.releases if release.id in members)
+    return is_scheduled and not context.reconciled(run).unit_rate
 
 
 def outsider_name(release: Release) -> str:
@@ -105,8 +120,8 @@ def _scaling(context: Context, run: AermodRun, requirement: Requirement) -> _Sca
         factor = _rate_factor(needed_g_s, modeled.rate)
         for piece in modeled.pieces:
             names[piece.id] = name
-            has_hourly_rates = piece.source and piece.source.hourly_file
-            factors[piece.id] = 1.0 if has_hourly_rates else factor
+            is_unread = piece.source and piece.source.hourly_file and math.isnan(modeled.rate)
+            factors[piece.id] = 1.0 if is_unread else factor
     return _Scaling(factors, names)
 
 
@@ -132,6 +147,7 @@ def _three_month_maxima(context: Context, run: AermodRun, requirement: Requireme
 
 
 def _scaled_group(
+    context: Context,
     run: AermodRun,
     group: Group,
     maxima: list[Maximum],
@@ -143,14 +159,14 @@ def _scaled_group(
 
     ``factors`` has each source's needed rate over its modeled one. The group's result cannot be split by source, so it
     is multiplied by the least for the lower bound and the greatest for the upper. ``sources`` are their names. It is
-    None if the ``maxima`` lack the limit's period, or if the result needs scaling and includes a background.
+    None if the ``maxima`` lack the limit's period.
     """
     evidence = Evidence("refined", maxima, hours=run.listing.report.weather.hours if run.listing else None)
     statistic = requirement.statistic(evidence.years)
     as_run = _for_the_limit(evidence, requirement, statistic)
     with_background = group.background and bool(run.deck.background)
     least, most = min(factors), max(factors)
-    if as_run.value is None or (with_background and (least, most) != (1, 1)):
+    if as_run.value is None:
         return None
     if most > 1 + _SAME_RATE and set(WITH_OZONE).intersection(run.deck.options.model_options):
         return None  # NO2 that ozone limits is not in proportion to the rates
@@ -173,15 +189,10 @@ def _scaled_group(
         peak=max((top for top in located if top.rank <= statistic.rank), key=lambda top: top.rank, default=None),
         addable=_scaled_bound(first_rank.high, most),
     )
-    if with_background and (pattern := requirement.hourly_background):
-        least_short, most_short = shortfall_range(run.deck, pattern)
-        if most_short > _SAME_RATE * pattern.lowest:
-            working = f"{impact.working}, with a background up to {figure(most_short)} below the application's"
-            impact = replace(
-                impact, low=impact.low + max(least_short, 0), high=impact.high + most_short, working=working
-            )
-    elif with_background and requirement.background:
-        impact = _with_stated_background(impact, run.deck, requirement.background)
+    if with_background and (least, most) != (1, 1):
+        impact = _without_scaling_background(impact, as_run, run.deck, least, most)
+    if with_background and requirement.background:
+        impact = _with_stated_background(impact, shortfall(context, run, requirement), requirement.background)
     if doubts := " ".join(filter(None, (as_run.may_be_higher, as_run.may_be_lower))):
         impact = replace(impact, working=f"{impact.working}. {doubts}")
     return impact
@@ -192,17 +203,26 @@ def _scaled_bound(high: float, factor: float) -> float:
     return math.inf if math.isinf(high) else high * factor
 
 
-def _with_stated_background(impact: ImpactRange, deck: Deck, stated_ug_m3: float) -> ImpactRange:
-    """A value that includes a deck's own background, raised by as much as the application's background is higher.
+def _with_stated_background(impact: ImpactRange, gap: Shortfall, stated_ug_m3: float) -> ImpactRange:
+    """A value that includes a deck's own background, raised by as much as the application's background is higher."""
+    if not gap.most:
+        return impact
+    note = f"raised from the run's background of {figure(gap.deck_lowest)} to the application's {figure(stated_ug_m3)}"
+    return replace(impact, low=impact.low + gap.least, high=impact.high + gap.most, working=f"{impact.working}, {note}")
 
-    The deck's may vary, so the lower bound gains the gap from its highest value, and the upper from its lowest.
+
+def _without_scaling_background(
+    impact: ImpactRange, as_run: FoundValue, deck: Deck, least: float, most: float
+) -> ImpactRange:
+    """A value that includes a deck's background, with only the sources' part of it scaled by ``least`` to ``most``.
+
+    The background's part is not known where it varies, so each bound takes the end of its range that is safe.
     """
     lowest, highest = background_range(deck)
-    if not lowest < stated_ug_m3 * (1 - _SAME_RATE):
-        return impact
-    note = f"raised from the run's background of {figure(lowest)} to the application's {figure(stated_ug_m3)}"
-    low, high = impact.low + max(stated_ug_m3 - highest, 0.0), impact.high + stated_ug_m3 - lowest
-    return replace(impact, low=low, high=high, working=f"{impact.working}, {note}")
+    in_high = lowest if most >= 1 else min(highest, as_run.high)
+    in_low = lowest if least <= 1 else min(highest, as_run.low)
+    high = _scaled_bound(as_run.high, most) + (1 - most) * in_high if math.isfinite(as_run.high) else math.inf
+    return replace(impact, low=as_run.low * least + (1 - least) * in_low, high=high)
 
 
 def _for_the_limit(evidence: Evidence, requirement: Requirement, statistic: Average) -> FoundValue:

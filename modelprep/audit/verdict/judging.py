@@ -27,7 +27,7 @@ from postproc.verdict.judging import PASSES, GroupSum, Judgement, Modeled, concl
 Faults = Mapping[Run, Sequence[str]]
 """For each run, the ids of the checks whose open findings cast doubt on its results."""
 
-_SCALED_AWAY = ("application.rate", "application.shroud")  # the comparison uses the right rates
+_SCALED_AWAY = ("application.rate", "application.shroud", "application.background")  # the comparison corrects these
 _PARTIAL = ("sources", "part year", "whole year")  # with these left out, the value is only a lower bound
 
 

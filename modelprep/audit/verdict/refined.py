@@ -10,6 +10,7 @@ from modelprep.audit.submittal.runs import AermodRun, Run
 from modelprep.audit.verdict.groups import group_impacts, other_emitters, outsider_name
 from modelprep.audit.verdict.impacts import ImpactRange, emitting_sources
 from modelprep.methods.requirements import Requirement
+from postproc.comparing.doubts import NO2_CHEMISTRY
 
 
 def refined_impact(context: Context, requirement: Requirement) -> ImpactRange | None:
@@ -28,6 +29,9 @@ def refined_impact(context: Context, requirement: Requirement) -> ImpactRange | 
     for run in runs:
         if _has_period(run, requirement.period):
             needed |= {outsider_name(release) for release in other_emitters(context, run)}
+    if requirement.neighbours:  # only a run of the pollutant itself is compared with the application's neighbours
+        groups = [group for group in groups if not context.reconciled(group.runs[0]).unit_rate]
+        plain_groups = [group for group in groups if not group.with_background]
     plain = _combined(plain_groups, needed)
     with_background = _combined([group for group in groups if group.with_background], needed)
     # Of two that are equally whole, the first is taken.
@@ -43,6 +47,8 @@ def refined_impact(context: Context, requirement: Requirement) -> ImpactRange | 
 def _models_pollutant(context: Context, run: AermodRun, requirement: Requirement) -> bool:
     """Whether a run is of a limit's pollutant, or is at unit rate and so scales to any."""
     reconciled = context.reconciled(run)
+    if NO2_CHEMISTRY.intersection(run.deck.options.model_options) and requirement.pollutant.criteria != "NO2":
+        return False  # it gives only the share of the emissions that turns to NO2
     return bool(reconciled.unit_rate) or reconciled.pollutant == requirement.pollutant.name
 
 

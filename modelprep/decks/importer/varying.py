@@ -10,7 +10,7 @@ from modelprep.facility.model.timing import MONTHS, SEASONS, Pattern
 from postproc.limits.gases import ug_m3_per_ppb
 from postproc.readers.deck import Deck
 
-_SHAPES = {
+FLAG_SHAPES = {
     "ANNUAL": (1, 1, 1),
     "HROFDY": (1, 1, 24),
     "SEASON": (1, 4, 1),
@@ -23,7 +23,7 @@ _SHAPES = {
     },
 }
 """For each of AERMOD's flags, how many kinds of day, parts of the year and hours its values tell apart."""
-_PPB_IN = {"PPB": 1.0, "PPM": 1000.0}
+PPB_IN = {"PPB": 1.0, "PPM": 1000.0}
 _USUAL_UNITS = {"NO2": "PPB", "SO2": "PPB", "CO": "PPM"}
 
 
@@ -32,9 +32,11 @@ def deck_patterns(flag: str, values: Sequence[float]) -> list[Pattern]:
 
     It is empty if they go by wind speed, or are not as many as the flag needs.
     """
-    if flag not in _SHAPES or len(values) != np.prod(_SHAPES[flag]):
+    if flag not in FLAG_SHAPES or len(values) != np.prod(FLAG_SHAPES[flag]):
         return []
-    return list(dict.fromkeys(Pattern(tuple(map(tuple, day))) for day in np.reshape(values, _SHAPES[flag]).tolist()))
+    return list(
+        dict.fromkeys(Pattern(tuple(map(tuple, day))) for day in np.reshape(values, FLAG_SHAPES[flag]).tolist())
+    )
 
 
 def background_unit(deck: Deck) -> str:
@@ -44,9 +46,9 @@ def background_unit(deck: Deck) -> str:
 
 def background_factor(deck: Deck) -> float:
     """The µg/m³ in one unit of a deck's BACKGRND values, as AERMOD converts them."""
-    if (unit := background_unit(deck)) not in _PPB_IN:
+    if (unit := background_unit(deck)) not in PPB_IN:
         return 1.0
-    return _PPB_IN[unit] * (ug_m3_per_ppb(deck.options.pollutant.upper()) or 1.0)
+    return PPB_IN[unit] * (ug_m3_per_ppb(deck.options.pollutant.upper()) or 1.0)
 
 
 def background_patterns(deck: Deck) -> list[Pattern]:

@@ -9,7 +9,6 @@ from tests.audit.checks.planting import (
     bare,
     dryer,
     flare,
-    hours,
     limit,
     local,
     on_fence,
@@ -59,7 +58,12 @@ NEAR_MISSES = {
         lambda s: dryer("10.668", "0.001")(s.application(*CAP)),
         "application.outlet sources.pseudo_point",
     ),
-    "limited hours": (lambda s: hours(s.deck(*DAYTIME), 8), "application.factors application.land_use"),
+    "limited hours": (
+        lambda s: s.deck(*DAYTIME).application(
+            'id = "DRYER"', f'id = "DRYER"\nhourly_factors = {[0] * 8 + [1] * 8 + [0] * 8}'
+        ),
+        "application.factors application.land_use",
+    ),
     "gap of 100 m": (
         lambda s: s.receptors(lambda x, y: None if on_fence(x, y) and (x % 100 or y % 100) else (x, y)),
         "receptors.fence receptors.ambient",

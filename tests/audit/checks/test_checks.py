@@ -8,7 +8,13 @@ from tests.audit.checks.near_misses import NEAR_MISSES
 from tests.audit.sample import Sample
 
 # These need files of their own, and have their faults and near misses in the other tests of this folder.
-TESTED_APART = {"weather.agency", "weather.place", "weather.untouched", "run.known_faults"}
+TESTED_APART = {"weather.agency", "weather.place", "weather.untouched", "run.known_faults", "run.credits"}
+TESTED_APART |= {
+    "application.background",
+    "application.no2",
+    "application.nearby",
+    *(name for name in CHECKS if name.startswith("report.")),
+}
 
 
 @pytest.mark.parametrize("name", FAULTS)

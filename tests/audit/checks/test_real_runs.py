@@ -94,8 +94,9 @@ def test_the_reference_submittal(shared, tmp_path):
 
 
 def test_the_field_files(shared):
-    """Each error was read: failed runs, non-regulatory options, absent or short weather, and one edited deck."""
+    """Each error was read: failed runs, other options, short weather, PVMRM with no ozone, an edited deck."""
     fair = {"run.finished", "run.options", "run.files", "weather.days", "weather.years", "weather.whole_years"}
+    fair.add("application.no2")
     runs = 0
     for folder in (path for path in (shared / "field-files").iterdir() if path.is_dir()):
         try:

@@ -14,6 +14,7 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import check
 from modelprep.audit.checking.run_values import sentence
 from modelprep.audit.checks.common import is_near_ambient, modeled_sources
+from modelprep.audit.corrections import set_parameters
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.releases import NO_RISE_M_S, RECTANGLES, SPREAD, STACKS, Release
 from modelprep.audit.submittal.runs import AermodRun, Run
@@ -88,6 +89,11 @@ def outlet(context: Context, run: Run) -> Iterator[Finding]:
                 expected="POINTCAP, POINTHOR or 0.001 m/s",
                 effect="understates",
                 explains=(f"velocity_m_s {release.id}",),
+                corrections=(
+                    set_parameters(f"no upward momentum for {release.id}", release.id, {"velocity_m_s": 0.001}),
+                )
+                if release.source
+                else (),
             )
         elif not obstruction and release.type != "POINT":
             message = f"{release.id} is an open stack in the application, but is modeled as {release.type}."
@@ -98,7 +104,7 @@ def outlet(context: Context, run: Run) -> Iterator[Finding]:
                 expected="POINT",
                 request="Say which is right.",
                 effect="overstates",
-                severity="warning",
+                severity="note",
             )
 
 
@@ -129,9 +135,11 @@ def parameters(context: Context, run: Run) -> Iterator[Finding]:
         stated = context.application.sources[modeled.name]
         for release in modeled.pieces:
             if differences := _differences(modeled, release, expected, stated, percent):
-                yield _finding(release, differences)
-                break
-        else:  # every piece has the right values, so only the type is left to look at
+                is_ground_level = not any(place.is_raised for place in context.sensitive_places)
+                yield (finding := _finding(release, differences, is_ground_level=is_ground_level))
+                if finding.severity == "error":
+                    break
+        else:  # no piece has a wrong value, so only the type is left to look at
             release = modeled.first
             if not _is_same_family(release.type, expected.type):
                 message = f"{release.id} is modeled as {release.type}, where the application describes {expected.type}."
@@ -246,8 +254,11 @@ def _cause(name: str, pair: _Pair, expected: Release, stated: kinds.Source) -> s
     return likely_slip(name, pair.found, pair.expected, ratios)
 
 
-def _finding(release: Release, differences: list[_Difference]) -> Finding:
-    """Return one finding that names all the parameters of a source that differ from the application's."""
+def _finding(release: Release, differences: list[_Difference], *, is_ground_level: bool) -> Finding:
+    """Return one finding that names all the parameters of a source that differ from the application's.
+
+    It is a note if each lowers or narrows the plume, none looks like a slip, and all receptors are at ground level.
+    """
     names = [difference.name for difference in differences]
     found = ", ".join(amount(difference.name, difference.found) for difference in differences)
     expected = ", ".join(amount(difference.name, difference.expected) for difference in differences)
@@ -260,6 +271,12 @@ def _finding(release: Release, differences: list[_Difference]) -> Finding:
     consequences = []
     if any(name in ("x_side_m", "y_side_m", "radius_m", "width_m", "area") for name in names):
         consequences = [f"emission_rate {release.id}", f"position {release.id}"]  # both follow from the size
+    is_margin = effects == {"overstates"} and is_ground_level and not consequences
+    is_margin &= not any(difference.cause for difference in differences)
+    corrections = []
+    if release.source and not consequences:
+        words = f"the application's {quantities} of {expected} for {release.id}"
+        corrections = [set_parameters(words, release.id, {one.name: one.expected for one in differences})]
     return release.finding(
         names[0],
         f"The {quantities} of {release.id} {verb} {found} in the model, but {expected} by the application.",
@@ -267,6 +284,8 @@ def _finding(release: Release, differences: list[_Difference]) -> Finding:
         expected=expected,
         cause="; ".join(dict.fromkeys(difference.cause for difference in differences if difference.cause)),
         effect=effects.pop() if len(effects) == 1 else "unknown",
+        severity="note" if is_margin else "error",
+        corrections=tuple(corrections),
         topics=[f"{name} {release.id}" for name in names],
         explains=(*consequences, *_RANGE_WARNINGS),
     )

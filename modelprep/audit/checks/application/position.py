@@ -16,6 +16,7 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, check
 from modelprep.audit.checking.run_values import spot
 from modelprep.audit.checks.common import modeled_sources
+from modelprep.audit.corrections import set_fields
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.releases import RECTANGLES, SPREAD, Release
 from modelprep.audit.submittal.runs import AermodRun
@@ -65,6 +66,8 @@ def position(context: Context, run: AermodRun) -> Iterator[Finding]:
             cause = shift_cause(*common_offset) or "every source moved alike"
         else:
             cause = _why_misplaced(release, stated, modeled_xy, stated_xy)
+        words = f"{release.id} where the application puts it"
+        corrections = (set_fields(words, [release.id], x=stated_xy[0], y=stated_xy[1]),)
         consequences = [f"property {release.id}"]
         if all_moved_alike or len(offsets_m) == 1:
             consequences.append("shift")
@@ -76,6 +79,7 @@ def position(context: Context, run: AermodRun) -> Iterator[Finding]:
             cause=cause,
             topics=(f"position {release.id}",),
             explains=(*consequences, "distance"),
+            corrections=corrections if release.source and modeled.footprint.geom_type == "Point" else (),
         )
 
 

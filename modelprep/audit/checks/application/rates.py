@@ -1,12 +1,9 @@
-"""Whether each source is modeled at the application's rate and for its hours."""
+"""Whether each source is modeled at the application's rate."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from statistics import fmean
-
-import numpy as np
 
 from modelprep.audit.application.reconcile import ModeledSource
 from modelprep.audit.application.slips import agrees, effect_of, likely_slip
@@ -14,20 +11,16 @@ from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checks.common import modeled_sources
+from modelprep.audit.corrections import scale_rates, set_schedule
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.releases import SPREAD
 from modelprep.audit.submittal.runs import AermodRun, Run
-from modelprep.decks.importer.varying import deck_patterns
 from modelprep.facility.model import sources as kinds
-from modelprep.facility.model.timing import MONTHS, Pattern
 from modelprep.facility.model.units import FOOT
-from modelprep.methods import rates
-from modelprep.methods.timing import emission_factors
 from postproc.support.wording import figure, some
-from postproc.verdict.coverage import YEAR_HOURS
 
 _SHROUD_FACTORS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)  # those in the table of Texas's memo on shrouds
-_ENOUGH_HOURS = 0.98  # the share of the allowed hours that will do, since weeks and months do not divide a year
+_MARGINS = ("the rate of ",)  # how the causes start that are no mistake in a higher rate, such as PM10's for PM2.5
 _ENOUGH_RATE = 0.94  # the share of a needed rate that will do, since rates are typed to few digits
 
 
@@ -115,7 +108,7 @@ def shroud(context: Context, run: Run) -> Iterator[Finding]:
     thresholds=("value_percent",),
 )
 def rate(context: Context, run: Run) -> Iterator[Finding]:
-    """Each source's rate is the application's for the pollutant and the period, or else all are at a unit rate."""
+    """Each source's rate is the application's for its period, or all are at a unit rate. More is a note."""
     pollutant = context.reconciled(run).pollutant
     not_compared = []
     for modeled in modeled_sources(context, run):
@@ -125,18 +118,23 @@ def rate(context: Context, run: Run) -> Iterator[Finding]:
         elif not _is_among(context, modeled.rate, allowed_g_s):
             if not _wrong_shroud_factor(context, run, modeled):  # the check application.shroud reports that
                 cause = _rate_slip(context, modeled, allowed_g_s, pollutant)
-                yield _wrong_rate(modeled, pollutant, allowed_g_s[0], cause)
+                yield _wrong_rate(modeled, pollutant, _expected_rate(context, run, modeled, allowed_g_s), cause)
         elif pollutant and (needed_g_s := _missing_short_term_rate(context, run, modeled, pollutant)):
             yield _wrong_rate(modeled, pollutant, needed_g_s, "a long-term average used for a short-term limit")
     if not_compared:
-        raise NotEvaluated(f"the rate of {some(not_compared, 3)} is in an hourly file, or is for another pollutant")
+        raise NotEvaluated(
+            f"the rate of {some(not_compared, 3)} is in an hourly file that is missing, or is for another pollutant"
+        )
 
 
-def _missing_short_term_rate(context: Context, run: Run, modeled: ModeledSource, pollutant: str) -> float | None:
-    """Return the highest rate in g/s that the run's averaging periods need, if no run has the source at that rate.
+def _expected_rate(context: Context, run: Run, modeled: ModeledSource, allowed_g_s: Sequence[float]) -> float:
+    """Return the g/s that a wrong rate is set against: the highest that the run's periods need, or the usual one."""
+    pollutant = context.reconciled(run).pollutant
+    return (pollutant and _needed_by_periods(context, run, modeled, pollutant)) or allowed_g_s[0]
 
-    This catches a run that gives 1-hour values at the annual rate, with no other run at the hourly rate.
-    """
+
+def _needed_by_periods(context: Context, run: Run, modeled: ModeledSource, pollutant: str) -> float:
+    """Return the highest rate in g/s that the limits for a run's averaging periods need; 0 if they need none."""
     application = context.application
     periods = run.deck.options.periods if isinstance(run, AermodRun) else ()  # SCREEN3 serves every period
     needed_rates_g_s = [
@@ -144,7 +142,15 @@ def _missing_short_term_rate(context: Context, run: Run, modeled: ModeledSource,
         for requirement in application.requirements[pollutant]
         if not periods or requirement.period.replace("15-min", "1-hr") in periods
     ]
-    needed_g_s = max(needed_rates_g_s, default=0.0)
+    return max(needed_rates_g_s, default=0.0)
+
+
+def _missing_short_term_rate(context: Context, run: Run, modeled: ModeledSource, pollutant: str) -> float | None:
+    """Return the highest rate in g/s that the run's averaging periods need, if no run has the source at that rate.
+
+    This catches a run that gives 1-hour values at the annual rate, with no other run at the hourly rate.
+    """
+    needed_g_s = _needed_by_periods(context, run, modeled, pollutant)
     if modeled.rate > _ENOUGH_RATE * needed_g_s:
         return None
     for other_run in context.submittal.runs:
@@ -189,77 +195,35 @@ def _wrong_rate(modeled: ModeledSource, pollutant: str | None, expected_g_s: flo
     release = modeled.first
     found, expected = f"{figure(modeled.rate)} g/s", f"{figure(expected_g_s)} g/s"
     message = f"The emission rate of {release.id} is {found}"
-    if release.type in SPREAD and len(modeled.pieces) == 1:
+    if release.source and release.hourly:
+        message += f" at most in the hourly file {release.source.hourly_file} (HOUREMIS)"
+    elif release.source and max(release.source.factors, default=1) != 1:
+        message += f" at most with its emission factors (EMISFACT {release.source.factor_kind})"
+    elif release.type in SPREAD and len(modeled.pieces) == 1:
         message += f" ({figure(release['emission_rate'])} g/s/m² over {figure(release.area)} m²)"
     if pollutant:
         message += f" in the model, but {expected} of {pollutant} by the application."
     else:
         message += f", in a run whose other sources are at the unit rate of {expected}."
     effect = effect_of("emission_rate", modeled.rate, expected_g_s)
+    corrections = []
+    if expected_g_s and 0 < modeled.rate < math.inf:
+        message += f" That is {modeled.rate / expected_g_s:.0%} of it." if modeled.rate < 2 * expected_g_s else ""
+        words, times = f"the application's rate of {expected} for {modeled.name}", expected_g_s / modeled.rate
+        if release.hourly and not release.is_scheduled:
+            corrections = [set_schedule(words, piece.id, piece.highest_rate * times) for piece in modeled.pieces]
+        elif release.source and not release.hourly:
+            corrections = [scale_rates(words, [piece.id for piece in modeled.pieces], times)]
+    # A unit's slip is a fault of the files whichever way it goes. Any other higher rate is a margin.
+    is_margin = effect == "overstates" and (not cause or cause.startswith(_MARGINS))
     return release.finding(
         "emission_rate",
         message,
+        severity="note" if is_margin else "error",
+        corrections=tuple(corrections),
         found=found,
         expected=expected,
         cause=cause,
         effect=effect,
         explains=("W320", "W400", "precision"),
     )
-
-
-@check(
-    "application.factors",
-    "error",
-    "aermod",
-    basis=basis.APPLICATION,
-    request="Accept a permit limit on those hours, or model the source at its full rate all the time.",
-)
-def factors(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """Emission factors below 1 have an operating limit of the application behind them. An hourly file is a warning."""
-    for release in run.releases:
-        source, stated = release.source, context.stated(run, release)
-        if source and source.hourly_file:
-            message = (
-                f"{release.id} takes its rate hour by hour from {source.hourly_file}, which this review does not read."
-            )
-            request = "Show that the hourly rates are the highest that the permit will allow."
-            yield release.finding("HOUREMIS", message, severity="warning", request=request)
-        if source is None or min(source.factors, default=1) >= 1:
-            continue
-        share = fmean(source.factors)
-        message = f"The emission factors (EMISFACT {source.factor_kind}) of {release.id} cut its rate"
-        message += f" to {share:.0%} on average" if share < 1 else " in some hours"
-        if stated is None:
-            message += ". They need an operating limit in the permit."
-            yield release.finding("EMISFACT", message, found=f"{share:.0%}", severity="warning")
-        elif reason := _why_factors_are_too_low(stated, source.factor_kind, source.factors):
-            yield release.finding("EMISFACT", f"{message}, but {reason}.", found=f"{share:.0%}", effect="understates")
-
-
-def _why_factors_are_too_low(stated: kinds.Source, kind: str, deck_factors: Sequence[float]) -> str:
-    """Return why the application's operating limits do not justify a deck's emission factors, or "" if they do.
-
-    ``kind`` is EMISFACT's flag, such as HROFDY for one factor in each hour of the day.
-    """
-    if stated.monthly_factors and (allowed := emission_factors(stated)):
-        # The rates are compared at their highest factors, so here each is taken as a share of its own highest.
-        needed = allowed.by_month_and_hour / allowed.highest - 0.005
-        patterns = deck_patterns(kind, deck_factors) or [Pattern.steady(min(deck_factors))]
-        is_low = np.any([pattern.by_month_and_hour < needed * max(deck_factors) for pattern in patterns], axis=(0, 2))
-        low_months = [month for month, low in zip(MONTHS, np.ravel(is_low), strict=True) if low]
-        return f"the application's factors are higher in {some(low_months)}" if low_months else ""
-    if stated.hourly_factors and kind == "HROFDY":
-        by_hour = enumerate(zip(deck_factors, stated.hourly_factors, strict=False), start=1)
-        low_hours = [str(hour) for hour, (factor, allowed) in by_hour if factor < allowed - 0.005]  # two decimals
-        return f"the application's factors are higher in hour {some(low_hours)}" if low_hours else ""
-    allowed_hours = rates.schedule(stated)
-    share_of_year = fmean(stated.hourly_factors) if stated.hourly_factors else allowed_hours.year / YEAR_HOURS
-    if share_of_year >= 1:
-        return "the application has no limit on its hours of operation"
-    if max(deck_factors) < max(stated.hourly_factors or (1,)):
-        return "it never reaches its full rate, which a limit on hours does not explain"
-    if kind == "HROFDY" and sum(deck_factors) < allowed_hours.day * _ENOUGH_HOURS:
-        return f"the application allows {allowed_hours.day:g} hours a day"
-    if fmean(deck_factors) < share_of_year * _ENOUGH_HOURS:
-        return f"the application allows {share_of_year:.0%} of the year's hours"
-    return ""

@@ -12,7 +12,9 @@ from modelprep.audit.application.slips import agrees, likely_slip
 from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
+from modelprep.audit.checks.application.ground import NO_GROUND, ground_findings
 from modelprep.audit.checks.common import modeled_sources
+from modelprep.audit.corrections import set_fields
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun
@@ -21,8 +23,6 @@ from modelprep.geometry.buildings import Structure
 from modelprep.screen import Case
 from postproc.readers.bpip import BpipFile
 from postproc.support.wording import figure
-
-_NO_GROUND = "the application and the run do not both give the ground's height"
 
 
 @check(
@@ -36,6 +36,8 @@ def land_use(context: Context, run: Run) -> Iterator[Finding]:
     """Urban or rural dispersion, and the urban population, are as the application states."""
     facility = context.application.facility
     stated = facility.site.land_use
+    if isinstance(run, AermodRun):
+        yield from _unsupported_urban(run, is_stated=stated is not None)
     if stated is None:
         raise NotEvaluated("the application does not state the land use")
     # ISC is urban or rural for the whole run, and AERMOD source by source.
@@ -51,7 +53,10 @@ def land_use(context: Context, run: Run) -> Iterator[Finding]:
         if isinstance(run, AermodRun):
             keyword = next((word for word in ("URBANOPT", "URBANSRC") if run.place(word).line), "MODELOPT")
             file, line = run.place(keyword)
-            finding = replace(finding, file=file, line=line)
+            to_rural = set_fields(
+                f"rural dispersion for {release.id}", [piece.id for piece in modeled.pieces], urban=False
+            )
+            finding = replace(finding, file=file, line=line, corrections=(to_rural,) if stated == "rural" else ())
         yield finding
     population = facility.aermod.urban_population
     if population and isinstance(run, AermodRun) and run.deck.options.urban_areas:
@@ -62,20 +67,31 @@ def land_use(context: Context, run: Run) -> Iterator[Finding]:
             yield Finding(message, file=area.file, line=area.line, found=found, expected=expected, severity="warning")
 
 
+def _unsupported_urban(run: AermodRun, *, is_stated: bool) -> Iterator[Finding]:
+    """Yield a warning for an urban area where the land use is not stated, and for a roughness other than AERMOD's."""
+    for area in run.deck.options.urban_areas:
+        if not is_stated:
+            message = "The run uses urban dispersion, and the application does not state the land use."
+            yield Finding(message, area.file, area.line, found="urban", severity="warning", kind="unstated")
+        if area.roughness_m != 1:
+            message = f"The urban roughness length is {area.roughness_m:g} m, where the regulatory default is 1 m."
+            yield Finding(message, area.file, area.line, severity="warning", kind="roughness")
+
+
 @check(
     "application.terrain",
     "error",
     "run",
     basis=basis.APPLICATION,
     request="Model the ground as the application describes it, in metres.",
-    thresholds=("elevation_step_m",),
+    thresholds=("elevation_m", "elevation_step_m"),
 )
 def terrain(context: Context, run: Run) -> Iterator[Finding]:
-    """A source's base elevation is the application's, and a SCREEN3 run has the terrain that it states."""
+    """Sources and receptors stand on the application's ground, and a SCREEN3 run has the terrain that it states."""
     if isinstance(run, ScreenRun):
         yield from _screen3_terrain(context, run)
     else:
-        yield from _base_elevations(context, run)
+        yield from ground_findings(context, run)
 
 
 def _screen3_terrain(context: Context, run: ScreenRun) -> Iterator[Finding]:
@@ -94,37 +110,7 @@ def _screen3_terrain(context: Context, run: ScreenRun) -> Iterator[Finding]:
                 "terrain", message, found=f"{modeled_m:g} m", expected=f"{stated_m:g} m", effect="understates"
             )
     if not compared:
-        raise NotApplicable(_NO_GROUND)
-
-
-def _base_elevations(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """Yield a finding for each source whose base elevation is far from the application's, or is that value in feet."""
-    application, compared = context.application, False
-    for modeled in modeled_sources(context, run):
-        release = modeled.first
-        stated_m = application.sources[modeled.name].elevation
-        if stated_m is None:
-            stated_m = application.facility.site.elevation
-        base_m = release.source.elevation_m if release.source else None
-        if stated_m is None or not base_m or not run.deck.options.elevated_terrain:
-            continue  # receptors.elevations looks at a base that is left out
-        compared = True
-        step_m = abs(base_m - stated_m)
-        cause = likely_slip("elevation_m", base_m, stated_m) if step_m > 10 else ""
-        if step_m > context.limit["elevation_step_m"] or "feet" in cause:
-            found, expected = f"{figure(base_m)} m", f"{figure(stated_m)} m"
-            message = f"The base elevation of {release.id} is {found} in the model, but {expected} in the application."
-            yield release.finding(
-                "LOCATION",
-                message,
-                found=found,
-                expected=expected,
-                cause=cause,
-                kind="elevation",
-                explains=("elevations", "PROFBASE"),
-            )
-    if not compared:
-        raise NotApplicable(_NO_GROUND)
+        raise NotApplicable(NO_GROUND)
 
 
 def _highest_ground(case: Case) -> float:

@@ -16,7 +16,7 @@ from modelprep.audit.application.slips import shift_cause
 from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import check
-from modelprep.audit.checking.run_values import Floats, at_receptor, points_of, spot
+from modelprep.audit.checking.run_values import Floats, at_receptor, shared_points, spot
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.runs import AermodRun
 from postproc.ambient.property import Property
@@ -53,7 +53,7 @@ def _nearest_row(points: Floats, xy: ArrayLike) -> int:
 )
 def shift(context: Context, run: AermodRun) -> Iterator[Finding]:
     """The receptors are not shifted against the property line, as NAD27 is against NAD83 by about 200 m."""
-    site, points = context.ground(run), points_of(run)
+    site, points = context.ground(run), shared_points(context, run)
     off_property = [f"property {release.id}" for release in run.releases]
     consequences = ("coverage", "public", "on property", *_NEAR_MAXIMA, *off_property)
     nearest = points[_nearest_row(points, site.boundary.centroid.coords[0])]
@@ -123,7 +123,7 @@ def _in_box(points: Floats, shape: BaseGeometry, margin_m: float) -> NDArray[np.
 )
 def fence(context: Context, run: AermodRun) -> Iterator[Finding]:
     """Receptors stand along the whole fence. A gap of one and a half times the threshold is an error."""
-    site, points, allowed_m = context.ground(run), points_of(run), context.limit["fence_gap_m"]
+    site, points, allowed_m = context.ground(run), shared_points(context, run), context.limit["fence_gap_m"]
     gaps = [stretch for stretch in _stretches(context, site, points) if stretch.length_m > allowed_m + 0.5]
     if not gaps:
         return
@@ -157,7 +157,7 @@ def fence(context: Context, run: AermodRun) -> Iterator[Finding]:
 )
 def ambient(context: Context, run: AermodRun) -> Iterator[Finding]:
     """No public-access area on the property, and no ambient air within 400 m of the fence, lacks receptors."""
-    site, points, limit = context.ground(run), points_of(run), context.limit
+    site, points, limit = context.ground(run), shared_points(context, run), context.limit
     bare_spots = _bare_public_spots(context, site, points)
     for x, y in bare_spots or empty_public_areas(site, points, limit["fence_offset_m"]):
         message = f"A public-access area on the property is ambient air, but has no receptor near {spot(x, y)}."

@@ -10,7 +10,15 @@ import shapely
 from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotEvaluated, check
-from modelprep.audit.checking.run_values import at_maximum, hull_of, label, main_groups, main_maxima, points_of, spot
+from modelprep.audit.checking.run_values import (
+    at_maximum,
+    hull_of,
+    label,
+    main_groups,
+    main_maxima,
+    shared_points,
+    spot,
+)
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.runs import AermodRun
 from postproc.readers.maxima import Maximum, find_maxima
@@ -20,11 +28,21 @@ _SAME_SPOT_M = 1.0
 
 
 def _located_maxima(context: Context, run: AermodRun) -> list[Maximum]:
-    """Return the run's ambient maxima that have a value and a position. With none, the check is not evaluated."""
+    """Return the run's ambient maxima that have a value and a position. With none, the check is not evaluated.
+
+    Where runs split the receptors, a maximum counts only in the run that has the highest.
+    """
     maxima = [top for top in main_maxima(context, run) if top.concentration_ug_m3 and top.x is not None]
     if not maxima:
         raise NotEvaluated("the files do not show where the ambient maximum is")
-    return maxima
+    elsewhere = [top for other in context.companions(run) for top in context.maxima(other)]
+    return [top for top in maxima if not any(_is_higher(other, top) for other in elsewhere)]
+
+
+def _is_higher(first: Maximum, second: Maximum) -> bool:
+    """Return whether two maxima are of the same period, group and rank, and the first is the higher."""
+    is_alike = (first.period, first.group, first.rank) == (second.period, second.group, second.rank)
+    return is_alike and (first.concentration_ug_m3 or 0) > (second.concentration_ug_m3 or 0)
 
 
 def _value(maximum: Maximum) -> str:
@@ -63,7 +81,7 @@ def on_property(context: Context, run: AermodRun) -> Iterator[Finding]:
 @check("receptors.edge", "warning", "aermod", basis=basis.PRACTICE, request="Extend the grid until the values fall.")
 def edge(context: Context, run: AermodRun) -> Iterator[Finding]:
     """No maximum is on the outer edge of the receptors."""
-    maxima, hull = _located_maxima(context, run), hull_of(points_of(run))
+    maxima, hull = _located_maxima(context, run), hull_of(shared_points(context, run))
     outline = hull.boundary if hull.area else hull  # receptors in one straight row are all on the edge
     for top in maxima:
         if outline.distance(shapely.Point(top.x or 0, top.y or 0)) < _SAME_SPOT_M:
@@ -81,7 +99,11 @@ def edge(context: Context, run: AermodRun) -> Iterator[Finding]:
 )
 def spacing(context: Context, run: AermodRun) -> Iterator[Finding]:
     """The second-nearest receptor to each maximum is within 100 m."""
-    maxima, points, allowed_m = _located_maxima(context, run), points_of(run), context.limit["grid_spacing_m"]
+    maxima, points, allowed_m = (
+        _located_maxima(context, run),
+        shared_points(context, run),
+        context.limit["grid_spacing_m"],
+    )
     for top in maxima:
         distances_m = np.hypot(*(points - (top.x or 0, top.y or 0)).T)
         nearest_two_m = np.sort(distances_m[distances_m > _SAME_SPOT_M])[:2]

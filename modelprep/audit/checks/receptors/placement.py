@@ -15,14 +15,17 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checking.run_values import Floats, at_receptor, points_of, receptors_of
 from modelprep.audit.checks.common import finding_at, releases_of_type
+from modelprep.audit.corrections import set_receptors
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun
 from modelprep.facility.model.units import FOOT
 from postproc.support.nearest import PointIndex
 from postproc.support.wording import counted, figure
+from postproc.verdict.places import GROUND_M
 
 _STEEPEST = 0.3  # the rise that ground may make for each metre between a source and a receptor
+_BENEATH_M = 10.0
 _NO_DATA_M = -500.0  # AERMAP writes -9999 where it has no terrain
 
 
@@ -246,7 +249,7 @@ def _base_findings(run: AermodRun, odd_bases: list[_OddBase], step_m: float, *, 
     request="Put the receptors on the ground, or justify their height.",
 )
 def flagpoles(context: Context, run: Run) -> Iterator[Finding]:
-    """Receptors are on the ground. A few raised ones beside the rest, as for windows, are a note."""
+    """Receptors are on the ground. Raised ones above others, or at the application's windows, are a note."""
     if isinstance(run, ScreenRun):
         if run.case is None:
             raise NotEvaluated("the listing does not echo its inputs")
@@ -262,7 +265,39 @@ def flagpoles(context: Context, run: Run) -> Iterator[Finding]:
             message = (
                 f"Flagpoles raise {count:,} of the {counted(len(heights), 'receptor')} up to {found} above the ground."
             )
-            severity: Severity = "warning" if count > len(heights) / 10 else "note"
-            yield finding_at(
-                run.place("FLAGPOLE"), message, found=found, expected="0 m", severity=severity, effect="none"
+            is_aloft = _in_place_of_the_ground(context, run, heights)
+            severity: Severity = (
+                "warning" if is_aloft.any() or np.mean((heights > 0) & (heights <= GROUND_M)) > 0.1 else "note"
             )
+            lowered = set_receptors("the receptors on the ground", flagpole_m=np.where(is_aloft, 0.0, heights))
+            if is_aloft.any():
+                message += f" At {int(is_aloft.sum()):,} of them, none is on the ground beneath."
+            yield finding_at(
+                run.place("FLAGPOLE"),
+                message,
+                found=found,
+                expected="0 m",
+                severity=severity,
+                effect="understates" if is_aloft.any() else "none",
+                corrections=(lowered,) if is_aloft.any() else (),
+            )
+
+
+def _in_place_of_the_ground(context: Context, run: AermodRun, heights_m: Floats) -> NDArray[np.bool_]:
+    """Return, for each receptor, whether it is over 2 m up with none on the ground within 10 m, in any run like this.
+
+    One on the property, or at a raised place that the application states, is not.
+    """
+    points, is_aloft = points_of(run), heights_m > GROUND_M
+    if site := context.site_of(run):
+        is_aloft &= site.is_ambient(*points.T)
+    covered = [points[heights_m <= GROUND_M]]
+    for other in context.companions(run):
+        receptors, default = other.deck.receptors, other.deck.options.flagpole_m
+        is_low = np.nan_to_num(receptors.flagpole_m, nan=default or 0) * (default is not None) <= GROUND_M
+        covered.append(np.nan_to_num(np.column_stack([receptors.x, receptors.y])[is_low]))
+    stated = [(place.x, place.y) for place in context.sensitive_places if place.is_raised]
+    covered.append(np.reshape(stated, (-1, 2)) + context.origin(run))
+    if len(beneath := np.vstack(covered)):
+        is_aloft &= PointIndex(beneath).nearest(points).distances > _BENEATH_M
+    return np.asarray(is_aloft)

@@ -190,6 +190,17 @@ def background(context: Context, run: AermodRun) -> Iterator[Finding]:
         )
 
 
+def insignificant_periods(context: Context, run: AermodRun) -> set[str]:
+    """Return the periods in which the project is below the significance level of a run's pollutant."""
+    if context.facility is None:
+        return set()
+    name = context.reconciled(run).pollutant or ""
+    levels = [level for level in context.application.requirements.get(name, ()) if level.kind == "sil"]
+    return context.once(
+        ("insignificant", name), lambda: {level.period for level in levels if _is_insignificant(context, run, level)}
+    )
+
+
 def _is_insignificant(context: Context, run: AermodRun, level: Criterion) -> bool:
     """Return whether the results are shown to be below a significant impact level.
 

@@ -16,7 +16,8 @@ from modelprep.audit.corrections import leave_out
 from modelprep.audit.findings import Effect, Finding, Severity
 from modelprep.audit.reproduce.rescreen import is_whole
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun
-from postproc.readers.deck.records import Fault
+from postproc.readers.deck.records import Card, Fault
+from postproc.readers.fortran import number
 from postproc.readers.listing import Listing
 from postproc.support.wording import figure, some
 
@@ -34,8 +35,9 @@ _NOT_REGULATORY = {
     "LOWWIND2": "other limits for light winds",
     "LOWWIND3": "other limits for light winds",
 }
+_URBAN_SO2_HALF_LIFE_S = 14_400
 _NEEDS_A_REASON = {
-    "HALFLIFE": "The pollutant decays on its way",
+    "HALFLIFE": "The pollutant decays on its way, with a half-life in seconds",
     "DCAYCOEF": "The pollutant decays on its way",
     "WDROTATE": "Every wind direction is turned",
 }
@@ -219,7 +221,7 @@ def options(context: Context, run: AermodRun) -> Iterator[Finding]:
     for keyword, effect in _NEEDS_A_REASON.items():
         card = next(iter(run.deck.find(keyword)), None)
         is_overridden = has_default and keyword != "WDROTATE"
-        if card and not is_overridden:
+        if card and not is_overridden and not _is_default_decay(run, card):
             found = " ".join((keyword, *card.fields))
             request = f"Justify {keyword}, or run without it."
             yield Finding(
@@ -233,6 +235,18 @@ def options(context: Context, run: AermodRun) -> Iterator[Finding]:
                 kind=keyword,
                 request=request,
             )
+
+
+def _is_default_decay(run: AermodRun, card: Card) -> bool:
+    """Return whether a line changes nothing, or gives urban SO2 no more than the default's half-life of four hours."""
+    try:
+        value = number(card.fields[0])
+    except (IndexError, ValueError):
+        return False
+    is_urban_so2 = run.deck.options.pollutant == "SO2" and all(source.urban for source in run.deck.sources.values())
+    if card.keyword == "HALFLIFE":
+        return is_urban_so2 and value >= _URBAN_SO2_HALF_LIFE_S
+    return value == 0 or (card.keyword == "DCAYCOEF" and is_urban_so2 and value <= 0.694 / _URBAN_SO2_HALF_LIFE_S)
 
 
 @check("run.units", "error", "aermod", basis=basis.AERMOD, request="Run in g/s and µg/m³, without a unit factor.")

@@ -116,7 +116,7 @@ def _allowing_for_areas(finding: Finding, case: Case, wrong: list[CheckedValue],
     is_narrow = case.source.width < NARROW_AREA
     is_stopped_early = is_slight and all(is_rough(case, value.distance or 0.0) for value in wrong)
     cause = finding.cause if is_narrow else "SCREEN3's integration over the area is rough, or the listing was edited"
-    if all(1 < _ratio(value) < _ROUGHEST or (is_narrow and _ratio(value) > 1) for value in wrong):
+    if all(1 < _ratio(value) < _ROUGHEST or ((is_narrow or is_slight) and _ratio(value) > 1) for value in wrong):
         return replace(finding, severity="note", cause=cause)
     return (
         replace(finding, severity="warning", effect="unknown", cause=cause)

@@ -10,7 +10,7 @@ from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checks.common import finding_at
-from modelprep.audit.checks.weather.hours import Columns, columns_of, line_of, rows_at, surface_of
+from modelprep.audit.checks.weather.hours import Columns, line_of, rows_at, surface_of
 from modelprep.audit.checks.weather.period import hours_used
 from modelprep.audit.corrections import set_weather
 from modelprep.audit.findings import Finding
@@ -56,13 +56,13 @@ _EXPLAINS = ("stations", "period", "weather")
 def files(context: Context, run: AermodRun) -> Iterator[Finding]:
     """The surface and profile files cover the same hours, and are those that the listing counted and printed."""
     surface, profile = surface_of(run), run.profile
-    if mismatch := _other_hours_than_listed(run, surface) or _other_values_than_listed(context, run, surface):
+    if mismatch := _other_hours_than_listed(run, surface) or _other_values_than_listed(run, surface):
         yield mismatch
     elif profile and (profile.start, profile.end) != (surface.start, surface.end):
         found, expected = (f"{date_text(file.start)} to {date_text(file.end)}" for file in (profile, surface))
         message = f"The profile file runs from {found}, but the surface file from {expected}."
         yield finding_at(run.place("PROFFILE"), message, found=found, expected=expected, explains=_EXPLAINS)
-    elif profile and (mismatch := _other_values_than_listed(context, run, profile)):
+    elif profile and (mismatch := _other_values_than_listed(run, profile)):
         yield mismatch
 
 
@@ -95,11 +95,11 @@ def _named(run: AermodRun, file: WeatherFile) -> str:
     return f"The {kind} file" if file in (run.surface, run.profile) else f"The {kind} file {file.file.name}"
 
 
-def _other_values_than_listed(context: Context, run: AermodRun, file: WeatherFile) -> Finding | None:
+def _other_values_than_listed(run: AermodRun, file: WeatherFile) -> Finding | None:
     """Return a finding if the first hours that the listing prints are not those of a weather file, or else None."""
     if run.listing is None:
         return None
-    weather, columns = run.listing.report.weather, columns_of(context, file)
+    weather, columns = run.listing.report.weather, file.columns
     is_surface = isinstance(file, SurfaceFile)
     printed = weather.first_hours if is_surface else weather.first_levels
     rows = rows_at(columns["date"], np.array([hour.date for hour in printed], np.int64))
@@ -160,7 +160,7 @@ def agency(context: Context, run: AermodRun) -> Iterator[Finding]:
             finding = context.once((submitted, copy), lambda: _other_than_copy(context, submitted, copy))  # noqa: B023
         elif run.listing and run.listing.report.weather.first_hours:
             finding = _other_hours_than_listed(run, copy) if isinstance(copy, SurfaceFile) else None
-            finding = finding or _other_values_than_listed(context, run, copy)
+            finding = finding or _other_values_than_listed(run, copy)
         else:
             raise NotEvaluated("the submittal has neither the weather nor a listing that prints its first hours")
         if finding:
@@ -170,7 +170,7 @@ def agency(context: Context, run: AermodRun) -> Iterator[Finding]:
 
 def _other_than_copy(context: Context, submitted: WeatherFile, copy: WeatherFile) -> Finding | None:
     """Return a finding if the agency's ``copy`` lacks any hour of a submitted file, or has other values for one."""
-    ours, theirs = columns_of(context, submitted), columns_of(context, copy)
+    ours, theirs = submitted.columns, copy.columns
     rows = rows_at(theirs["date"], ours["date"])
     is_surface = isinstance(submitted, SurfaceFile)
     lead = f"The {'surface' if is_surface else 'profile'} file is not the agency's weather, {copy.file.name}"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,7 @@ from modelprep.audit.submittal.runs import AermodRun
 from postproc.readers.aermet import MAX_BYTES, SurfaceFile, WeatherFile
 from postproc.support.text import read_text
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Columns = dict[str, NDArray[Any]]
+Columns = Mapping[str, NDArray[Any]]
 """A weather file's values by the names of `postproc.readers.aermet`, with one entry for each of its rows."""
 
 
@@ -27,16 +25,6 @@ def surface_of(run: AermodRun) -> SurfaceFile:
     if run.surface is None:
         raise NotEvaluated("the surface file is not in the submittal")
     return run.surface
-
-
-def columns_of(context: Context, file: WeatherFile) -> Columns:
-    """Return the columns of a surface or a profile file."""
-
-    def compute() -> Columns:
-        table: pd.DataFrame = file.tables["hours" if isinstance(file, SurfaceFile) else "levels"]
-        return {str(name): table[name].to_numpy() for name in table.columns}
-
-    return context.once(("weather columns", file), compute)
 
 
 def line_of(context: Context, file: WeatherFile, row: int) -> int:

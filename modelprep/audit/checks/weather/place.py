@@ -9,7 +9,7 @@ import numpy as np
 
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotEvaluated, check
-from modelprep.audit.checks.weather.hours import Columns, columns_of, surface_of
+from modelprep.audit.checks.weather.hours import Columns, surface_of
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.runs import AermodRun
 from postproc.readers.aermet import SurfaceFile
@@ -29,7 +29,7 @@ _NOON_MISS_H = 0.25  # about 4° of longitude
 def place(context: Context, run: AermodRun) -> Iterator[Finding]:
     """The weather's pressure fits the height of the site, and its daylight fits the position in its header."""
     surface = surface_of(run)
-    hours = columns_of(context, surface)
+    hours = surface.columns
     signs = [_wrong_pressure(context, run, hours), _wrong_daylight(surface, hours)]
     if faults := [sign for sign in signs if sign]:
         message = f"The weather in the surface file seems to be from another place: {'; and '.join(faults)}."

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotEvaluated, check
-from modelprep.audit.checks.weather.hours import Columns, columns_of, line_of, rows_at, surface_of
+from modelprep.audit.checks.weather.hours import Columns, line_of, rows_at, surface_of
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.runs import AermodRun
 from postproc.readers.aermet import SurfaceFile
@@ -46,7 +46,7 @@ class _Oddity(NamedTuple):
 def untouched(context: Context, run: AermodRun) -> Iterator[Finding]:
     """The calms, the gaps and the winds of the weather are as AERMET leaves them."""
     surface = surface_of(run)
-    hours = columns_of(context, surface)
+    hours = surface.columns
     if not 0.2 < np.mean(hours["albedo"] == 1) < 0.8 or {"PROG", "MMIF", "COARE"}.intersection(surface.options):
         raise NotEvaluated("the surface file was not derived by AERMET from observed weather")
     oddities = context.once(("oddities", surface, run.profile), lambda: _oddities(context, run, surface, hours))
@@ -69,7 +69,7 @@ def _oddities(context: Context, run: AermodRun, surface: SurfaceFile, hours: Col
     is_on_site = bool(surface.onsite_station.strip("0"))
     oddities = [*_blanked_hours(hours, is_on_site=is_on_site), *_changed_winds(hours, is_on_site=is_on_site)]
     if run.profile:
-        oddities += _other_winds_in_profile(hours, columns_of(context, run.profile))
+        oddities += _other_winds_in_profile(hours, run.profile.columns)
     return [*oddities, *_absent_winds(hours), *_thin_quarters(hours, context.limit["quarter_missing_percent"])]
 
 

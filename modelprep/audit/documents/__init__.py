@@ -1,0 +1,1 @@
+"""The consultant's own papers: the tables of a report, and an inventory of nearby sources."""
