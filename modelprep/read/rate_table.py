@@ -157,6 +157,8 @@ class _Layout:
 
     def _cell(self, row: SheetRow, index: int) -> str:
         """A cell with a decimal point, whichever mark the sheet has; empty if that is in doubt."""
+        if self.table.sheet.decimal_mark == ".":
+            return row.cell(index)
         try:
             return self.table.sheet.with_point(row.cell(index))
         except units.BadValueError:

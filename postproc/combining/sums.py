@@ -8,7 +8,7 @@ highest hour may fall with another's, so a ranked limit takes the sum of the hig
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -103,6 +103,7 @@ class Summer:
         counts = [statistic.kind.years or 1 for its in self._statistics.values() for statistic in its]
         self.years = max((run_hours or 0) // YEAR_HOURS, *counts, 1)
         self._known: dict[tuple[Average, bool], _Best] = {}
+        self._stacks: dict[tuple[tuple[int, int], ...], tuple[Floats, Floats]] = {}
 
     def sums(self, wanted: Sequence[Wanted]) -> list[Summed]:
         """Each wanted statistic at every receptor. Sources with hourly values are paired, and the others added."""
@@ -180,7 +181,8 @@ class Summer:
         if (average, any_rank) in self._known:
             return self._known[average, any_rank]
         sources = self._shape[0]
-        ug_m3, has, is_by_the_hour = np.zeros(self._shape), np.zeros(sources, bool), np.zeros(sources, bool)
+        chosen: dict[int, Floats] = {}
+        has, is_by_the_hour = np.zeros(sources, bool), np.zeros(sources, bool)
         surely_share, at_most_times, rounding = np.zeros(sources), np.ones(sources), np.zeros(sources)
         for source, statistics in self._statistics.items():
             candidates = [statistic for statistic in statistics if any_rank or statistic.kind.rank == 1]
@@ -188,15 +190,25 @@ class Summer:
             if not fits:
                 continue
             its_fit, statistic = min(fits, key=lambda pair: (pair[0] == _BY_THE_HOUR, pair[0]))
-            ug_m3[source], has[source], rounding[source] = statistic.ug_m3, True, statistic.rounding_ug_m3
+            chosen[source], has[source], rounding[source] = statistic.ug_m3, True, statistic.rounding_ug_m3
             is_by_the_hour[source] = its_fit == _BY_THE_HOUR
             if its_fit.relation != "over" and statistic.kind.rank == average.rank:
                 surely_share[source] = statistic.surely_share
             if its_fit.relation == "under":
                 at_most_times[source] = max(self.years, math.ceil((self._hours or 0) / YEAR_HOURS - 0.01))
-        best = _Best(ug_m3, ug_m3.max(axis=1), has, is_by_the_hour, surely_share, at_most_times, rounding)
+        best = _Best(*self._stacked(chosen), has, is_by_the_hour, surely_share, at_most_times, rounding)
         self._known[average, any_rank] = best
         return best
+
+    def _stacked(self, rows: Mapping[int, Floats]) -> tuple[Floats, Floats]:
+        """Some sources' values as sources × receptors, and each one's highest. Equal sets are stacked once."""
+        key = tuple((source, id(row)) for source, row in rows.items())
+        if key not in self._stacks:
+            ug_m3 = np.zeros(self._shape)
+            for source, row in rows.items():
+                ug_m3[source] = row
+            self._stacks[key] = ug_m3, ug_m3.max(axis=1)
+        return self._stacks[key]
 
     def _fit(self, kind: Maximum, average: Average) -> Fit | None:
         """How a file's statistic stands for an average. The highest hour of the run bounds any longer one."""
