@@ -129,7 +129,8 @@ class _TableReader:
         """The column of periods or of units (``key``) that goes with a column of limits; None if none does.
 
         One that names a period, like "Short-term units", goes with that period's limits. A heading's own period or unit
-        needs no other. Of several, each is taken to follow its limit, unless the first comes before any limit.
+        gives way only to the column just after it. Of several, each is taken to follow its limit, unless the first
+        comes before any limit.
         """
         heads = self._table.heads
         head, columns = heads[index], self._table.columns(key)
@@ -137,9 +138,12 @@ class _TableReader:
         if alike := [other for other in columns if period and self._period(heads[other].period) == period]:
             return min(alike, key=lambda other: abs(other - index - 0.5))
         columns = [other for other in columns if not heads[other].period]
-        if not columns or (head.period if key == "period" else head.unit):
+        if not columns:
             return None
         follows = columns[0] > self._table.columns("level")[0]
+        if head.period if key == "period" else head.unit:
+            is_its_own = follows and index + 1 in columns and not heads[index + 1].subject.endswith("type")
+            return index + 1 if is_its_own else None
         on_that_side = [other for other in columns if (other > index) == follows]
         return min(on_that_side or columns, key=lambda other: abs(other - index))
 

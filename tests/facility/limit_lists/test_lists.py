@@ -39,6 +39,9 @@ LAYOUTS = {
     "a period beside each level": (
         "cas,name,itsl_ug_m3,itsl_averaging,second_itsl_ug_m3,second_itsl_averaging\n75-09-2,x,45,annual,1200,1h\n"
     ),
+    "a period that corrects its heading": (
+        "Name,Chronic (ug/m3),Averaging time\nDichloromethane,1200,1 hr\nDichloromethane,45,\n"
+    ),
     "two rows of headings": "Compound,CAS,Acute,,Chronic,\n,,ppb,µg/m³,ppb,µg/m³\nDCM,75-09-2,345,1200,13,45\n",
     "a row of units": "Air Contaminant,1-hr,Annual\n,mg/m3,ug/m3\nMethylene chloride,1.2,45\n",
     "the unit in the title": 'Limits in ug/m3\nName,1-Hour Limit,Annual Limit\nMethylene Chloride,"1,200",45\n',
