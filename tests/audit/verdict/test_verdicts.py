@@ -11,7 +11,7 @@ from modelprep.audit.verdict.backgrounds import background_range
 from modelprep.audit.verdict.unhonoured import _is_far_from_buildings
 from modelprep.run.programs.screen3.program import run_screen3
 from postproc.readers.deck import parse_deck
-from tests.audit.checks.planting import limit
+from tests.audit.checks.planting import added, limit
 from tests.audit.sample import Sample
 from tests.support.invented_weather import weather
 
@@ -71,6 +71,21 @@ def test_the_background_of_an_air_toxic(sample):
     limit(sample, 100).application(r"\Z", 'background = { annual = "31 ug/m3" }\n')
     annual = sample.review().comparisons[0]
     assert (annual.concentration_ug_m3, annual.passes) == (pytest.approx(101.03, abs=0.01), False)
+
+
+@pytest.mark.parametrize(("winter", "summer", "passes"), [(29, 5, True), (50, 5, None), (50, 31, False)])
+def test_a_background_that_varies_and_that_the_run_lacks_is_a_range(sample, winter, summer, passes):
+    """With the run's 70.03 µg/m³, there is room for 29.97."""
+    table = f"Season,Value (ug/m3)\nWinter,{winter}\nSpring,{winter}\nSummer,{summer}\nFall,{winter}\n"
+    (sample.facility.parent / "b.csv").write_text(table, encoding="utf-8")
+    limit(sample, 100).application(r"\Z", 'background = { annual = "b.csv" }\n')
+    assert sample.review().comparisons[0].passes is passes
+
+
+@pytest.mark.parametrize(("factors", "is_found"), [("1.5 11*1", False), ("11*1 1.5", True)])
+def test_monthly_factors_must_be_in_the_application_s_months(sample, factors, is_found):
+    added(f"EMISFACT VENT MONTH {factors}")(of_vent(f"monthly_factors = {[1.5] + [1] * 11}")(sample))
+    assert ("application.factors" in [one.check for one in sample.raised(sample.review())]) == is_found
 
 
 def test_a_short_road_between_two_fence_receptors(sample):
