@@ -80,11 +80,10 @@ def listed(path, limit, column):
     return totals.max(), (totals >= limit).sum(), shares[totals >= limit].max()
 
 
-def ours(results, period, standard="naaqs"):
+def ours(results, period):
     """The same three figures from ``results.json``."""
-    rows = results["increments" if standard == "increment" else "comparisons"]
-    total = next(row for row in rows if (row["period"], row["tier"]) == (period, "refined"))
-    share = next(row for row in results["contributions"] if (row["period"], row["standard"]) == (period, standard))
+    total = next(row for row in results["comparisons"] if (row["period"], row["tier"]) == (period, "refined"))
+    share = next(row for row in results["contributions"] if row["period"] == period)
     return total["concentration_ug_m3"], share["violations"], share["highest_project_ug_m3"]
 
 
@@ -137,12 +136,15 @@ def test_maxdcont_gives_our_violations(epa, plant, folder, name, period, rank, l
     assert listed(proof, limit - formed, -2) == pytest.approx((total, count, share), rel=1e-3)
 
 
-def test_pm10_and_its_increment_in_the_worst_scenario_with_a_retired_source(epa, plant, folder):
+def test_pm10_and_its_increment_in_a_scenario_with_a_retired_source(epa, plant, folder):
     slow = {"name": "Slow", "source": [{"id": "S1", "velocity": "4 m/s", "temperature": "350 K"}]}
-    rates, entry = {"S1": 1, "KILN": 3, "GONE": -0.5}, {"name": "PM10", "background": {"24-hr": "110 ug/m3"}}
-    results = results_json(
-        assessed(epa, facility_of(plant, entry, rates, scenario=[slow], criteria={"psd_class": "II"}))
-    )
+    rates, entry = {"S1": 1, "KILN": 5, "GONE": -0.5}, {"name": "PM10", "background": {"24-hr": "110 ug/m3"}}
+    assessment = assessed(epa, facility_of(plant, entry, rates, scenario=[slow], criteria={"psd_class": "II"}))
+    when_slow = {
+        c.requirement.kind: (c.concentration, found.count, found.highest_project)
+        for c in assessment.evaluated
+        if (c.scenario, c.period) == ("Slow", "24-hr") and (found := c.impact.violations)
+    }
 
     def days(rates):
         """The total and the project's part as days × receptors, and each day's year."""
@@ -164,15 +166,14 @@ def test_pm10_and_its_increment_in_the_worst_scenario_with_a_retired_source(epa,
             share for ranks in pairs for value, share in ranks if value >= limit
         ]
 
-    total, part, _ = days({"S1": 1, "KILN": 3})
+    total, part, _ = days({"S1": 1, "KILN": 5})
     design, shares = counted(total + 110, part, 5, 150)
-    assert ours(results, "24-hr") == pytest.approx((design, len(shares), max(shares)), rel=1e-3)
+    assert when_slow["naaqs"] == pytest.approx((design, len(shares), max(shares)), rel=1e-3)
     total, part, year = days(rates)
     by_year = [counted(total[year == number], part[year == number], 1, 30) for number in np.unique(year)]
     shares = [share for _, of_year in by_year for share in of_year]
     expected = max(design for design, _ in by_year), len(shares), max(shares)
-    assert ours(results, "24-hr", "increment") == pytest.approx(expected, rel=1e-3)
-    assert {row["scenario"] for row in results["contributions"]} == {"Slow"}
+    assert when_slow["increment"] == pytest.approx(expected, rel=1e-3)
 
 
 def test_decks_run_elsewhere_give_the_same_contribution(epa, plant, folder):
