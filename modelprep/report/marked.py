@@ -80,7 +80,8 @@ def _cell_of(problem: Problem) -> tuple[str, str, str] | None:
 
 def _copied(files: Sequence[str]) -> tuple[openpyxl.Workbook, dict[tuple[str, str], Worksheet]]:
     """A workbook with the sheets of some files, and each of them by its file and its own name."""
-    book, sheets = openpyxl.Workbook(), {}
+    book = openpyxl.Workbook()
+    sheets: dict[tuple[str, str], Worksheet] = {}
     book.remove(book.worksheets[0])
     readable: dict[str, Sequence[Sheet]] = {}
     for file in files:

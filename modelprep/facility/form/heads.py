@@ -12,7 +12,8 @@ from modelprep.facility.tables.finding import meanings
 from modelprep.facility.tables.headings import Axis, Heading, Vocabulary, read_heading, term
 
 _REMARK = re.compile(
-    r"(?i)#(?! ?/| of)|(notes?|comments?|remarks?|references?|basis|footnotes?)\b(?! point)|(no\.?|item|row|line)$"
+    r"(?i)#(?! ?/| of|formula|struck|ref!|n/a|value!|name\?)|"
+    r"(notes?|comments?|remarks?|references?|basis|footnotes?)\b(?! point)|(no\.?|item|row|line)$"
 )
 # Which point of a source a coordinate gives, by the other words of its heading, run together.
 _ROLES = {

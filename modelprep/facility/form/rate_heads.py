@@ -37,7 +37,7 @@ _IDLE_WORDS = re.compile(r"(?i)\b(of|for|from|by|in|at|per|air|toxics?|pollutant
 _USUAL = re.compile(r"(?i)\b(actual|average|avg|mean|typical|normal)\b\.?")
 # What shows that a heading is of something else than a plain rate: a share, a concentration or a multiplier.
 _OTHER_MEASURE = re.compile(
-    r"(?i)%|/|\bpp[mb]|(?<![\w.])(x ?)?1[0,]+(?![\d,]*-)|\de-\d|\b(tons?|lbs?|kg|g|mg|factor|ef)\b"
+    r"(?i)^#|%|/|\bpp[mb]|(?<![\w.])(x ?)?1[0,]+(?![\d,]*-)|\de-\d|\b(tons?|lbs?|kg|g|mg|factor|ef)\b"
 )
 _PARTICLES = re.compile(r"(?i)(pm|tsp)[ -]?(10|2\.5)?( ?/ ?(pm)?[ -]?(10|2\.5))+")
 CAS = re.compile(r"(?i)(?:\bcas\b\W*(?:no\W*)?)?\b(\d{2,7}-\d\d-\d)\b")

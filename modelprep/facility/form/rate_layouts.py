@@ -40,6 +40,12 @@ def find_rates(block: TableBlock, names: SourceNames) -> None:
     """
     heads, keys = block.heads, block.keys
     has_subjects = any(head.subject not in ("", "Total") for head in heads)
+    for index, head in enumerate(heads):
+        is_bare = head.key == "rate" and head.subject and not head.unit and head.whole
+        if is_bare and not read_rate_heading(head.whole, names, any_name=True):  # under "Concentration (ppm)"
+            heads[index] = Heading(head.whole)
+        elif head.text == "NO" and any(other.subject for other in heads[:index]):  # nitric oxide, and no count
+            heads[index] = Heading(head.text, "rate", subject=head.text)
     for index in block.columns(""):
         found = read_rate_heading(heads[index].whole or heads[index].text, names, any_name=True)
         if found and found.subject and not found.unit:
@@ -79,9 +85,10 @@ def rate_blocks(block: TableBlock, names: SourceNames) -> Iterator[TableBlock]:
             if not heads[index].unit and not heads[index].unclear:
                 heads[index] = heads[index]._replace(unit=said.get("unit", ""))
         section = replace(block, heads=heads, rows=rows, is_reshaped=block.is_reshaped or heads != block.heads)
-        groups = _groups(section, said.get("period", "") if section.is_reshaped else "")
+        is_across = any(head.subject for head in heads)
+        groups = _groups(section, said.get("period", "") if section.is_reshaped or is_across else "")
         for (subject, period), columns in groups.items():
-            given = {key: said[key] for key in ("id", "pollutant") if key in said and key not in block.keys}
+            given: Said = {key: said[key] for key in ("id", "pollutant") if key in said and key not in block.keys}
             given |= {"period": period} if period else {}
             for named in _subjects(subject, block, names, given, cas_row.cell(min(columns, default=0))):
                 others = {index for group in groups.values() for index in group} - set(columns)
@@ -148,6 +155,8 @@ def _said(text: str, names: SourceNames) -> Said:
     heading = read_rate_heading(_TABLE_NUMBER.sub("", text), names)
     pollutant = heading.subject if heading and is_pollutant(heading.subject) else ""
     said = {"id": names.within(rest), "pollutant": pollutant, "unit": unit, "period": split_period(rest)[1]}
+    if re.search(r"(?i)hourly|short", rest) or not re.search(r"(?i)\d[- ]?(h|min)|\b(averag|avg|mean|long)", rest):
+        said["period"] = ""  # "Annual inventory" does not say that its rates are averages
     return {key: value for key, value in said.items() if value}
 
 
@@ -161,7 +170,9 @@ def _sections(block: TableBlock, names: SourceNames) -> Iterator[tuple[Said, lis
     if rates and all(head.subject for head in rates):
         lacking -= {"id"} if "pollutant" in block.keys or rates[0].subject in names.ids else {"pollutant"}
     if not all(head.unit for head in rates):
-        lacking |= {"unit", "period"}
+        lacking.add("unit")
+    if "unit" in lacking or any(head.subject for head in rates):
+        lacking.add("period")
     if not lacking:
         yield {}, block.rows
         return

@@ -197,7 +197,7 @@ def _add(
         for entry in emission_entries(row):
             emission = sources.renamed(entry, file_ids, names)
             name, pollutant = identifier(emission, "source"), identifier(emission, "pollutant")
-            if (name.casefold() not in by_id and names_total(name)) or pollutant == "Total":
+            if (name.casefold() not in by_id and names_total(name)) or pollutant == "Total" or "is_total" in row.values:
                 total_rows.append(emission)
                 continue
             emissions.append(emission)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from modelprep.facility.entries import Entry, identifier
 from modelprep.facility.form.block import TableBlock
 from modelprep.facility.form.names import SourceNames
-from modelprep.facility.form.totals import rate_g_s
+from modelprep.facility.form.totals import names_total, rate_g_s
 from modelprep.facility.model import units
 from modelprep.facility.model.pollutants import folded
 from modelprep.facility.reading import Reading
@@ -39,7 +39,8 @@ def without_restated(rates: Sequence[tuple[TableBlock, Entry]], names: SourceNam
     ids = {name: names.find(name) or name.casefold() for name in {identifier(row) for row in rows}}
     emissions: dict[tuple[str, ...], dict[tuple[object, ...], _Statement]] = {}
     for index, (block, row) in enumerate(rates):
-        if rate_g_s(row.values) and "batch.emitted" not in row.values and "total" not in identifier(row).casefold():
+        is_plain = row.values.keys().isdisjoint(("batch.emitted", "is_total")) and not names_total(identifier(row))
+        if is_plain and rate_g_s(row.values):
             rate = str(row.values["rate"])
             span_s, factor = units.counted_over(rate), units.RATE.factors[units.split(rate)[1]]
             emission = ids[identifier(row)], folded(identifier(row, "pollutant")), str(row.values.get("period"))

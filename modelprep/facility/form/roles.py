@@ -23,6 +23,7 @@ from modelprep.facility.tables.headings import (
 from modelprep.facility.tables.marks import without_marks
 
 _UNITS_HEADING = re.compile(r"(\w+ ){0,2}(units?( of measure)?|uom)")
+_NAMING_WORD = re.compile(r"(?i)\b(?:(pollutant|toxic|[ht]ap)|stack|source)s?$")
 _ALL_ARE_IN = re.compile(r"(?i)\ball (dimensions|lengths|temperatures|velocities)\b[^.;]*")
 
 
@@ -32,6 +33,11 @@ def settle_roles(block: TableBlock, names: SourceNames) -> None:
     for index in block.columns("id"):
         if unit := split_unit(heads[index].text, units.LENGTH)[1]:  # "Stack ID (in)" is the inside diameter
             heads[index] = Heading(heads[index].text, "diameter", unit)
+    for index in block.columns("rate"):  # a title like "Emissions (lb/hr)" may be joined to "Stack" under it
+        if found := _NAMING_WORD.search(heads[index].text):
+            has_no_other = "pollutant" not in block.keys if found[1] else "id" not in block.keys
+            if has_no_other and index == next(column for column, head in enumerate(heads) if head.text):
+                heads[index] = Heading(found[0], "pollutant" if found[1] else "id")
     _take_units_from_notes(block)
     for index, head in enumerate(heads):
         if head.key in ("", "alias") and _UNITS_HEADING.fullmatch(words(head.text)):

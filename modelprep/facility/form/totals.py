@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from modelprep.facility.entries import Entry, identifier
@@ -21,6 +22,7 @@ ROUNDING = 1.05
 _HOURS = {"hours_per_day": 24, "hours_per_week": 168, "hours_per_year": 8760}
 
 
+@lru_cache(maxsize=4096)
 def names_total(label: str) -> bool:
     """Whether a label has a word for a sum, as "Total HAPs" and "Line 2 subtotal" have."""
     return (
@@ -42,7 +44,7 @@ def check_total_rows(totals: Sequence[Entry], emissions: Iterable[Entry], readin
         by_period[names][emission.values.get("period")] += rate_g_s(emission.values)
     parts: defaultdict[tuple[str, str], list[Mapping[object, float]]] = defaultdict(list)
     for (source, pollutant), rates in by_period.items():
-        for names in ((source, ""), ("", pollutant), ("", "")):
+        for names in ((source, pollutant), (source, ""), ("", pollutant), ("", "")):
             parts[names].append(rates)
     for total in totals:
         source, pollutant = identifier(total, "source"), identifier(total, "pollutant")

@@ -81,7 +81,7 @@ def _upright(sheet: Sheet, rows: list[SheetRow], heads: list[Heading], column: i
     """Some ``rows`` with their labels in ``column`` as a sheet with the labels on top and any units next."""
     has_id = any(head.key == "id" and row.filled > 1 for head, row in zip(heads, rows, strict=True))
     rows = [row for row in rows if row.filled > 1]
-    if not has_id and not has_number(rows[0]._replace(cells=rows[0].cells[: column + 1])):
+    if not has_id and not read_heading(rows[0].cell(column), vocabulary).key:
         rows[0] = rows[0].with_cell(column, "Source ID")
     upright = sheet.turned(rows)
     lines = [line for line in upright.rows if line.number > column]

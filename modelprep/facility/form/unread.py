@@ -33,7 +33,8 @@ def is_pollutant(text: str) -> bool:
 
 def _is_clerical(label: str) -> bool:
     """Whether a heading or a label is that of a reference number, a date or the like."""
-    return bool(_CLERICAL.search(words(label))) and not _MEASURE.search(words(label))
+    is_fault = label.startswith("#") and label[1:2].isupper()  # like #REF!, whose # is no "number"
+    return not is_fault and bool(_CLERICAL.search(words(label))) and not _MEASURE.search(words(label))
 
 
 def column_may_matter(heading: str, cells: Sequence[str]) -> bool:

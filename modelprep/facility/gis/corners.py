@@ -21,6 +21,7 @@ from modelprep.facility.tables.cells import Sheet, SheetRow
 from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
 from modelprep.facility.tables.headings import REMARK, Axis, Heading, Vocabulary, read_axis, term, words
+from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.points import LEAVE_UNREAD, number_in
 from modelprep.facility.tables.table import Table, find_point_tables
 from postproc.support.errors import InputError, Problem
@@ -275,7 +276,7 @@ def _attributes(heading: SheetRow, run: Sequence[_Corner]) -> dict[str, str]:
     """An outline's attributes by heading: the first value in each column, but the greatest of a height."""
     attributes = {}
     for column, title in enumerate(heading.cells):
-        filled = [text for corner in run if (text := corner.row.cell(column))]
+        filled = [text for corner in run if (text := without_marks(corner.row.cell(column)))]
         attributes[title] = filled[0] if filled else ""
         if is_height(title):
             with suppress(BadValueError):

@@ -159,6 +159,8 @@ _DOUBTFUL = (
 @lru_cache(maxsize=512)
 def split(text: str) -> tuple[float, str]:
     """The number and the unit of a typed value: "40 Ft." gives (40.0, "ft"). A bare number has an empty unit."""
+    if not text.isascii() and re.search(r"[\d.][¹²³⁰⁴-⁹]", text):  # it would run into the number
+        raise BadValueError(f'"{text[:60]}" has a superscript', "Write the number without its footnote mark.")
     text = text[:200].strip() if text.isascii() else unicodedata.normalize("NFKC", text[:200].translate(_SIGNS)).strip()
     if mixed := _FEET_AND_INCHES.fullmatch(text):
         return int(mixed[1]) + float(mixed[2]) / 12, "ft"

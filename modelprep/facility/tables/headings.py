@@ -317,8 +317,8 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         heading = read_heading(spaced, vocabulary)
         if heading.key and not heading.subject:
             return heading._replace(text=text)
-    if vocabulary.other and (heading := vocabulary.other(plain)):
-        return heading._replace(text=text)
+    if vocabulary.other and (other := vocabulary.other(plain)):
+        return other._replace(text=text)
     outside = vocabulary.filler.sub("", without_brackets(plain))
     for term in vocabulary.terms:
         if term.pattern.fullmatch(outside):

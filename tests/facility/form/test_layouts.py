@@ -48,8 +48,13 @@ def load(plant):
 
 LAYOUTS = {
     "matrix under a title": {"Rates": f"Table 2. Hourly emissions (lb/hr)\n{WIDE}\nTotal|12|3"},
+    "matrix under its unit": {"Rates": f"Hourly emissions (lb/hr)\n{WIDE}"},
+    "sources under their unit": {"Rates": "Emissions (lb/hr)\nPollutant|S1|S2\nXylenes|4|8\nToluene||3"},
+    "list under a title": {"Rates": "Emission rates\nSource|Pollutant|lb/hr\nS1|Xylenes|4\nS2|Xylenes|8\nS2|Toluene|3"},
+    "pollutants under a group": {"Rates": "Emission Point||Potential Emissions (lb/hr)\nID|Name|Xylenes|Toluene\nS1|Oven|4\nS2|Booth|8|3"},
     "matrix with a note": {"Rates": f"{WIDE}\n\nNote: all rates are in lb/hr."},
     "matrix with CAS numbers": {"Rates": "|Xylenes|Toluene|Total HAPs\nCAS No.|1330-20-7|108-88-3\nS1|4||4\nS2|8|3|11\n* lb/hr"},
+    "totals in the description": {"Rates": "Annual inventory, lb/hr\nID|Description|Xylenes|Toluene\nS1|Oven|4\nS1|Subtotal|4\nS2|Booth|8|3\n|Total|12|3"},
     "two units under each": {"Rates": "Source|Xylenes||Toluene\n|lb/hr|tpy|lb/hr|tpy\nS1|4|17.5\nS2|8|35|3|13.1"},
     "a sheet for each unit": {"Rates": "", "lb-hr": WIDE, "tpy": "Stack|Xylenes|Toluene\nS1|17.5\nS2|35|13.1"},
     "sources across": {"Rates": "Pollutant|CAS|S1 (lb/hr)|S2 (lb/hr)|Total (lb/hr)\nXylenes||4|8|12\nToluene|||3|3"},
@@ -122,6 +127,7 @@ def test_periods_across_and_a_schedule(load):
     ("sheets", "said"),
     [
         ({"Rates": WIDE}, 'It may mean "Xylenes (lb/hr)" or'),
+        ({"Rates": f"lb/hr\n{WIDE}\n|12|3"}, "source: it is missing"),
         ({"Copy": f"lb/hr\n{WIDE}"}, "gives this source's rate of this pollutant too"),
         ({"Rates": "Pollutant|S1 (lb/hr)|S9 (lb/hr)\nXylenes|4|8"}, 'there is no source "S9"'),
         ({"Stacks": STACKS.replace("1.5", "1,5")}, 'cell H3: the comma in "1,5" may be a decimal mark'),
@@ -140,6 +146,7 @@ def test_what_has_two_meanings_is_refused(load, sheets, said):
     "rates",
     [
         "Stack|Xylenes (lb/hr)|Total (lb/hr)\nS1|4|9\nS2|8|8",
+        "Stack|Xylenes (lb/hr)|#REF!\nS1|4|9\nS2|8|8",
         "Stack|Xylenes (lb/hr)|Toluene (wt %)\nS1|4|9\nS2|8|8",
         "Stack|Pollutant|Rate (lb/hr)|Period\nS1|SO2|4|1-hr\nS1|SO2|4|24-hr\nTotal|SO2|7|1-hr",
         "Stack|Pollutant|Rate (lb/hr)|Period\nS1|SO2|4|1-hr\nS1|SO2|4|24-hr\nTotal||7",
