@@ -48,7 +48,7 @@ def averages_of(
             for average, direct in statistics.items():
                 tabulated = found[name][average]
                 tabulated.values[rows] = direct.values
-                if tabulated.dates is not None:
+                if tabulated.dates is not None and direct.dates is not None:
                     tabulated.dates[rows] = direct.dates
         settled[rows] = True
     return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def faults_of(deck: Deck) -> Iterator[Problem]:
             yield Problem(f"{keyword} needs {wanted}, with none under zero", deck.file)
     if "ARM2" in deck.options.model_options and deck.options.pollutant != "NO2":
         yield Problem("ARM2 needs POLLUTID NO2", deck.file)
-    needed = {"sources": deck.sources, "SRCGROUP": deck.groups, "receptors": deck.receptors}
+    needed: dict[str, Sized] = {"sources": deck.sources, "SRCGROUP": deck.groups, "receptors": deck.receptors}
     for name, given in (needed | {"AVERTIME": deck.options.periods}).items():
         if not len(given):
             yield Problem(f"the deck has no {name}", deck.file)

@@ -30,7 +30,8 @@ def log_wind(z: Floats, friction: Floats, obukhov: Floats, roughness: Floats) ->
         psi[~stable] = np.log((1 + root) ** 2 * (1 + square)) - 2 * np.arctan(root)
         return psi
 
-    return friction / KARMAN * (np.log(z / roughness) - correction(z / obukhov) + correction(roughness / obukhov))
+    shape: Floats = np.log(z / roughness) - correction(z / obukhov) + correction(roughness / obukhov)
+    return friction / KARMAN * shape
 
 
 def _easing(variance: Floats, share: Floats) -> Floats:
@@ -51,7 +52,8 @@ def convective_lateral_variance(z: Floats, velocity: Floats, depth: Floats) -> F
 def mechanical_vertical_variance(z: Floats, friction: Floats, depth: Floats, residual: Floats) -> Floats:
     """Return σw² in m²/s² from shear in a layer of this depth, above which σw is ``residual``."""
     share = np.minimum(z / depth, 1)
-    return np.maximum(1.69 * friction**2 * (1 - share) + (residual * share) ** 2, 1e-8)
+    variance: Floats = np.maximum(1.69 * friction**2 * (1 - share) + (residual * share) ** 2, 1e-8)
+    return variance
 
 
 def convective_vertical_variance(z: Floats, velocity: Floats, depth: Floats) -> Floats:

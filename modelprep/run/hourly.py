@@ -15,7 +15,7 @@ from postproc.readers.aermet import read_profile, read_surface
 from postproc.readers.base import ModelFile, Progress
 from postproc.readers.deck import Deck, Resolver, find_file, read_deck, recognises
 from postproc.readers.deck.cards import MAX_BYTES
-from postproc.readers.hourly_inputs import read_hourly_background, read_hourly_emissions
+from postproc.readers.hourly_inputs import HourlyValues, read_hourly_background, read_hourly_emissions
 from postproc.support.errors import InputError
 from postproc.support.text import read_text
 
@@ -67,7 +67,7 @@ def read_run(deck: Deck, resolver: Resolver | None = None) -> HourlyRun:
     profile = read_profile(path_of("PROFFILE", deck.weather.profile_file))
     if surface.completed is False:
         raise InputError("the weather is cut off", file=surface.file, cure="Fetch the whole file.")
-    emissions = {}
+    emissions: dict[str, HourlyValues] = {}
     for name in {source.hourly_file for source in deck.sources.values()} - {""}:
         sources = {source.id: source for source in deck.sources.values() if source.hourly_file == name}
         emissions |= read_hourly_emissions(path_of("HOUREMIS", name), sources)
