@@ -42,7 +42,9 @@ def background(context: Context, run: AermodRun) -> Iterator[Finding]:
             first, message = deck.background[0], "The deck's background is zero, and the application states none."
             yield Finding(message, first.file, first.line, severity="warning", effect="understates")
         raise NotEvaluated("the application states no background, so the deck's is taken as it is")
-    period = max(compared, key=lambda period: compared[period][1].most)
+    # One background cannot suit every period. Where group ALL has none, the other periods take theirs afterwards.
+    serves_one_period = "ALL" in deck.groups and not deck.groups["ALL"].background
+    period = (min if serves_one_period else max)(compared, key=lambda period: compared[period][1].most)
     stated, gap = compared[period]
     if not gap.is_known:
         raise NotEvaluated("the hourly file of the background cannot be read, so the application's is added in full")
