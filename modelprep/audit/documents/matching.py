@@ -80,7 +80,8 @@ def matched(context: Context, run: Run, sources: Sequence[StatedSource]) -> dict
     scored: list[tuple[Score, StatedSource, Release]] = []
     for source in sources:
         name = bare_name(source.id)
-        named = by_name.get(name) or by_name.get(name[:12]) or by_name.get(name[:8]) or []
+        named = by_name.get(name) or by_name.get(name[:12]) or by_name.get(name[:8])
+        named = named or by_name.get(bare_name(source.id.partition(" ")[0]), [])  # as in "EP1 (the dryer)"
         xy = position_in(context, run, source)
         near = [run.releases[row] for row in tree.query(shapely.Point(xy), "dwithin", NEAR_M)] if xy else []
         for release in dict.fromkeys((*named, *near)):

@@ -117,18 +117,24 @@ def _pdf_tables(path: Path) -> Iterator[Sheet]:
 def _in_columns(lines: list[list[re.Match[str]]]) -> list[list[str]]:
     """Lines of cells as the rows of a table, whose columns are those of its fullest line of figures; none without one.
 
-    Each cell goes to the column that it overlaps most, or else is nearest to.
+    Each cell goes to the column that it overlaps most, or else is nearest to. A few words under a line of figures are
+    the ends of its cells, which wrapped.
     """
     figures = [cells for cells in lines if len(cells) > 1 and any(NUMBER.fullmatch(cell[0]) for cell in cells)]
     if not figures:
         return []
     columns = [cell.span() for cell in max(figures, key=len)]
-    rows = []
+    rows: list[list[str]] = []
+    follows_figures = False
     for cells in lines:
         row = [""] * len(columns)
         for place, cell in enumerate(cells):
             overlaps = [min(cell.end(), end) - max(cell.start(), start) for start, end in columns]
             column = place if len(cells) == len(columns) else overlaps.index(max(overlaps))
             row[column] = f"{row[column]} {cell[0]}".strip()
-        rows.append(row)
+        if follows_figures and cells not in figures and len(cells) < len(columns):
+            rows[-1] = [f"{above} {rest}".strip() for above, rest in zip(rows[-1], row, strict=True)]
+        else:
+            rows.append(row)
+        follows_figures = cells in figures
     return rows

@@ -47,7 +47,7 @@ def ground_findings(context: Context, run: AermodRun) -> Iterator[Finding]:
         if index and not release.footprint.is_empty:
             _, [rows] = index.several_nearest(release.footprint.centroid.coords[0], min(_NEAREST, len(points)))
             around_m = ground_m[rows]
-        yield from _base(context, run, release, around_m, is_all_level=bool(index) and np.ptp(ground_m) < _LEVEL_M)
+        yield from _base(context, run, release, around_m, is_all_level=bool(index and np.ptp(ground_m) < _LEVEL_M))
     if index:
         yield from _sunken_receptors(context, run, points, ground_m)
 

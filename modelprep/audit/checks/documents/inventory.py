@@ -76,7 +76,8 @@ def nearby(context: Context) -> Iterator[Finding]:
 def _as_listed(context: Context, origin: Origin, name: str, release: Release) -> StatedSource:
     """Return a nearby source of the application as a row of an inventory, with its rate for each federal standard."""
     application = context.application
-    source = StatedSource(origin, name, 0, release.footprint.centroid.coords[0])
+    centre = release.footprint.centroid
+    source = StatedSource(origin, name, 0, (centre.x, centre.y))
     for key, value in release.values.items():
         if key in (*_STACK, "sigma_y_m", "sigma_z_m"):
             source.parameters[key] = [Figure(value, 0.005, amount(key, value), 0)]
