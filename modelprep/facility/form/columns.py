@@ -176,6 +176,7 @@ _ALL = (
     FormColumn("batch.length", "Batch Length", "batch(length|time)", units.DURATION, "hr"),
     FormColumn("batch.per_year", "Batches per Year", "batches(per|a)?(year|yr)"),
     FormColumn("batch.group", "Batch Group", "batchgroup"),
+    FormColumn("part_of", "Emitted as Part of", "(emitted)?(as)?part(of)?"),
     _hours("day", "day|d"),
     _hours("week", "week|wk"),
     _hours("year", "year|yr"),

@@ -28,7 +28,7 @@ def road_values(entry: Entry, values: dict[str, Any], reading: Reading) -> dict[
     ends = [kept.pop(key) for key in ("start", "end") if key in kept]
     sizes = {key: kept.pop(key) for key in ("length", "height", "sigma_z") if key in kept}
     kept.setdefault("path", kept.pop("vertices", ends))
-    disagreeing = []
+    disagreeing: list[str] = []
     with suppress(BadValueError, KeyError):  # a faulty value is reported with the rest of the source
         path = read_path(kept["path"], reading)
         top = PLUME_TOP_RATIO * units.to_si(kept["vehicle_height"], units.LENGTH)

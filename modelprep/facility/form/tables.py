@@ -111,7 +111,7 @@ RATES = _table(
     "Emission Rates",
     "",
     "id pollutant cas rate same_as_permitted controlled period",
-    "permitted_rate existing_rate batch.emitted batch.length batch.per_year batch.group",
+    "permitted_rate existing_rate batch.emitted batch.length batch.per_year batch.group part_of",
     "pollutant",
 )
 VERTICES = _table("", "Polygon Vertices", "", "id vertex place", "", "vertex")
