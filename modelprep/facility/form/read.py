@@ -195,6 +195,15 @@ def _add(
     for row in without_restated([(block, row) for block, row in read if block.table is RATES], names, reading):
         long_totals: Any = row.values.get("totals", ())
         for entry in emission_entries(row):
+            is_as_listed = entry.values.get("source") in names.ids
+            if (
+                is_as_listed
+                and not long_totals
+                and entry.values.get("pollutant") != "Total"
+                and "is_total" not in row.values
+            ):
+                emissions.append(entry)  # nearly every row of a long list
+                continue
             emission = sources.renamed(entry, file_ids, names)
             name, pollutant = identifier(emission, "source"), identifier(emission, "pollutant")
             if (name.casefold() not in by_id and names_total(name)) or pollutant == "Total" or "is_total" in row.values:

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from operator import itemgetter
 
 from modelprep.facility.form.block import TableBlock
 from modelprep.facility.form.columns import COLUMNS
@@ -54,6 +55,16 @@ class RowSorter:
         self._sums_g_s: defaultdict[tuple[str, str], defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
         self._rate_columns = [index for index, head in enumerate(plan.heads) if head.key == "rate"]
         self._descriptions = block.columns("description", "alias")
+        needed = [plan.columns[key] for key in ("id", "pollutant", "rate") if key in plan.columns]
+        self._of_plain_rate = itemgetter(*needed) if len(needed) == 3 and not self._descriptions else None
+        self._last_of_plain_rate = max(needed, default=0)
+
+    def _is_plain_rate(self, row: SheetRow) -> bool:
+        """Whether a row has its own ID, pollutant and rate, as nearly all of a long list have. It is a quick test."""
+        if self._of_plain_rate is None or len(row.cells) <= self._last_of_plain_rate:
+            return False
+        name, pollutant, rate = self._of_plain_rate(row.cells)
+        return bool(name and pollutant) and rate[:1].isdigit() and name not in _DITTO and not names_total(pollutant)
 
     def _is_labelled_total(self, row: SheetRow) -> bool:
         """Whether a row of rates is called a total elsewhere than in its ID: in its description, or beside no ID."""

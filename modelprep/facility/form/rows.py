@@ -35,6 +35,8 @@ _REFERRING = ("fence_distance", "building", "building_height", "building_length"
 _ZERO = re.compile(r"[0.]+(?:[eE][-+]?\d+)?\s")
 # For a key of the facility file, the key of the form's column at which its problems are reported.
 _STAND_FOR = {"opening": "diameter", "source": "id", "batch": "batch.emitted", "batch.peak_rate": "rate"}
+_NONE: frozenset[str] = frozenset()  # these two are shared by the rows of a long list
+_NOT_BORROWED: Mapping[str, Entry] = {}
 _MOST_FAULTS = 1_000
 _SAFER_LOW = ("height", "temperature", "velocity", "flow", "fence_distance", "heat_release")
 """Of two values for one of these, the lower gives the higher concentration."""
@@ -78,6 +80,8 @@ class RowReader(RowSorter):
             keys = ("end",) if pair.role == "end" else ("location", "center", "southwest", "start", "first_vertex")
             self._places |= dict.fromkeys(keys, pair.x)
         self._read_before: dict[tuple[str, ...], object] = {}
+        self._known: dict[str, dict[str, object]] = {key: {} for key in plan.columns}
+        self._columns = [(key, index, self._known[key]) for key, index in plan.columns.items()]
         self._given = self._given_values()
 
     def _given_values(self) -> dict[str, object]:
@@ -102,7 +106,11 @@ class RowReader(RowSorter):
         start = len(self._reading.problems)
         count = 0
         for row in self._block.rows:
-            if self._block.has_gaps and self._is_gap(row):
+            if self._is_plain_rate(row):
+                above, count = row, count + 1
+                self._unsummed.append(row)
+                yield self._entry(row)
+            elif self._block.has_gaps and self._is_gap(row):
                 above = self._filled_down(row, above)
             elif not self._is_data(row):
                 self._check_passed_over(row)
@@ -135,11 +143,12 @@ class RowReader(RowSorter):
         """
         values = dict(self._given)
         refused = set(self._plan.lacking)
-        for key, usual_index in self._plan.columns.items():
+        cells = row.cells
+        for key, usual_index, known in self._columns:
             index = usual_index
-            text = row.cell(index)
-            if (key, text) in self._read_before:
-                values[key] = self._read_before[key, text]
+            text = cells[index] if index < len(cells) else ""
+            if text in known:
+                values[key] = known[text]
                 continue
             if not text and key in self._plan.repeats:
                 index = self._plan.repeats[key]
@@ -167,12 +176,21 @@ class RowReader(RowSorter):
             )
         if self._plan.totals:
             values["totals"] = self._totals(row)
-        self._check_strays(row)
+        if self._unheaded or self._remarks:
+            self._check_strays(row)
         if row.number in self._sheet.hidden_rows:
             self._cell_in_hand = row.number, 0
             self._warn_once("hidden rows of this table are read like the others", "Delete those that do not count.")
         places = _Places(self._sheet, row.number, self._places)
-        return Entry(values, self._sheet.file, self._sheet.place(row.number), places, refused=frozenset(refused))
+        return Entry(
+            values,
+            self._sheet.file,
+            self._sheet.place(row.number),
+            places,
+            "",
+            frozenset(refused) or _NONE,
+            _NOT_BORROWED,
+        )
 
     def _value(self, row: SheetRow, key: str, index: int, text: str) -> object:
         """A cell's ``text`` as a facility file would give it. ``key`` and ``index`` are those of its column.
@@ -191,7 +209,7 @@ class RowReader(RowSorter):
             return self._read_before[known]
         value = self._cells[index].read(text)
         if key in _REPEATING:
-            self._read_before[key, text] = value
+            self._known[key][text] = value
         return value
 
     def _is_flare_default(self, key: str, index: int, text: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from modelprep.facility.entries import Entry, label
 from modelprep.facility.form.outlets import settle_discharge, source_type
-from modelprep.facility.form.tables import AREAS, FLARES, LINES, PITS, POINTS, POLYGONS, VOLUMES, FormTable
+from modelprep.facility.form.tables import AREAS, FLARES, LINES, PITS, POINTS, POLYGONS, RATES, VOLUMES, FormTable
 from modelprep.facility.model import units
 from modelprep.facility.model.fields import read_word
 from modelprep.facility.model.sources import LATERAL_DIVISOR, SOURCE_TYPES, VERTICAL_DIVISORS
@@ -23,7 +23,8 @@ ROLES = ("place", "center", "southwest", "start")
 # An ID and then an earlier one in parentheses, like "EP-1 (formerly S7)".
 _OLD_ID = re.compile(r"(?is)(.*\S)\s*\((?:(?:formerly|previously|was|old(?: id)?)\b[:\s]*)?([^()]*)\)")
 _EXHAUST = ("temperature", "velocity", "diameter", "orientation", "rain_cap")
-_NOT_OF_EMISSIONS = ("description", "alias", "type", "totals")
+_NOT_OF_EMISSIONS = frozenset(("description", "alias", "type", "totals"))
+_OF_BATCH = frozenset(key for key in RATES.extras if key.startswith("batch."))
 _SIDES = ("height", "length", "width")
 _PSEUDO_LIMIT = 0.01  # m and m/s: ten times those of a pseudo-point, to allow for rounding in feet
 _DERIVED = 1e-11  # closer than anyone types
@@ -277,11 +278,13 @@ def emission_entries(row: Entry) -> Iterator[Entry]:
 
     A row for "24-hr & annual" gives two entries. In a row with batch columns, the rate is the batch's peak.
     """
-    values: Values = {key: value for key, value in row.values.items() if key not in _NOT_OF_EMISSIONS}
+    values: Values = dict(row.values)
+    for key in _NOT_OF_EMISSIONS.intersection(values):
+        del values[key]
     if "id" in values:
         values["source"] = values.pop("id")
-    batch = {key.removeprefix("batch."): values.pop(key) for key in list(values) if key.startswith("batch.")}
-    if batch:
+    if not _OF_BATCH.isdisjoint(values):
+        batch = {key.removeprefix("batch."): values.pop(key) for key in list(values) if key in _OF_BATCH}
         if "rate" in values:
             batch["peak_rate"] = values.pop("rate")
         values["batch"] = batch
@@ -290,4 +293,4 @@ def emission_entries(row: Entry) -> Iterator[Entry]:
         refused |= {"source", "batch"}
     for period in values.pop("period", [None]):
         emission = values if period is None else {**values, "period": period}
-        yield Entry(emission, row.file, row.place, row.places, label("emission", emission), refused)
+        yield Entry(emission, row.file, row.place, row.places, label("emission", emission), refused, row.borrowed)

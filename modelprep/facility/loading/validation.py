@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import typing
 from collections.abc import Mapping
+from collections.abc import Set as AbstractSet
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -54,6 +56,12 @@ class _Context(FileContext):
         return outlines.read_areas(value, self._reading)
 
 
+@cache
+def _keys_of(kind: type[Record]) -> Mapping[str, object]:
+    """A record's fields by key. pydantic is slow to give them, and a long list asks for each row."""
+    return kind.model_fields
+
+
 def validate(kind: type[R], entry: Entry, reading: Reading, values: Mapping[str, object] | None = None) -> R | None:
     """An entry as typed, checked and made into a ``kind`` such as `Stack`, with its values in SI units.
 
@@ -61,9 +69,11 @@ def validate(kind: type[R], entry: Entry, reading: Reading, values: Mapping[str,
     entry's own, if they are given.
     """
     values = entry.values if values is None else values
-    known = kind.model_fields
+    known = _keys_of(kind)
     # A key that is misspelt, or whose cell could not be read, is reported as that and not also as missing.
-    attempted = {nearest(key, known) for key in values if key not in known} | entry.refused
+    attempted: AbstractSet[str | None] = entry.refused
+    if not values.keys() <= known.keys():
+        attempted = {nearest(key, known) for key in values if key not in known} | entry.refused
     problems = []
     for keys in kind.one_of:
         given = [key for key in keys if key in values]

@@ -60,6 +60,7 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text))
 
 
+@lru_cache(maxsize=32768)
 def split_unit(heading: str, kind: UnitKind | None) -> tuple[str, str]:
     """A heading's words and its unit of ``kind``: "Stack Height (ft AGL)" gives ("stack height agl", "ft").
 
@@ -110,6 +111,7 @@ def without_brackets(heading: str) -> str:
     return words(_BRACKETS.sub(" ", _FOOTNOTE.sub("", heading[:300])))
 
 
+@lru_cache(maxsize=8192)
 def known_unit(text: str, kind: UnitKind) -> str:
     """The unit of ``kind`` that a text spells, as the units tables spell it; empty if it spells none."""
     spelled = units.spelling(text.strip())
@@ -197,6 +199,7 @@ def disagree(first: object, second: object) -> bool:
     return first is not None and second is not None and first != second
 
 
+@lru_cache(maxsize=4096)
 def read_axis(heading: str, assumed: str = "") -> Axis | None:
     """What a heading such as "UTM Easting, zone 17 (m)" says of a coordinate; None if it names no one axis.
 
@@ -306,7 +309,7 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         return Heading(text, REMARK_KEY)
     plain = re.sub(r"\(\d\)|\[\d\]", "", text)  # without footnotes like (1)
     for term, said, unit in _readings(plain, vocabulary):
-        if term.pattern.fullmatch(vocabulary.filler.sub("", said).removesuffix("yn")):  # "yn" is left of "Y/N"
+        if term.pattern.fullmatch(_run_together(said, vocabulary.filler)):
             return Heading(text, term.key, unit)
     axis = read_axis(plain, "xy")
     if axis and (key := vocabulary.coordinate_key(axis)):
@@ -324,6 +327,12 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         if term.pattern.fullmatch(outside):
             return Heading(text, term.key, unclear=term.kind is not None)
     return Heading(text)
+
+
+@lru_cache(maxsize=4096)
+def _run_together(said: str, filler: re.Pattern[str]) -> str:
+    """A heading's words without their ``filler``, and without the "yn" that is left of "Y/N"."""
+    return filler.sub("", said).removesuffix("yn")
 
 
 def _readings(heading: str, vocabulary: Vocabulary) -> Iterator[tuple[Term, str, str]]:

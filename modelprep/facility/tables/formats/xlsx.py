@@ -152,6 +152,9 @@ class _SheetParser:
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         """Handle an opening tag: begin a cell, a shared string, a value or a row, or note merged cells."""
+        if tag == "v":  # the commonest tag
+            self._in_text = self._has_value = True
+            return
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if tag in ("c", "si"):
@@ -214,6 +217,8 @@ class _SheetParser:
         Its type is "n" for a number, "s" for a shared string, "b" for true or false, and "d" for a date.
         """
         text, kind = "".join(self._text), self._cell.get("t", "n")
+        if kind == "s" and text and not self._styles and not self._runs_of_strings:  # the commonest cell
+            return self._strings[int(text)]
         style = self._styles.get(self._cell.get("s", "0")) if self._styles else None
         if self._runs:
             runs, self._runs = self._runs, []
