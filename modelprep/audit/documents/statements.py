@@ -24,6 +24,7 @@ _OF_NEIGHBOURS = re.compile(
     r"nearby|off ?site|neighbou?r|surrounding|regional|competing|(?<!emission )(?<!emissions )inventory"
 )
 _OF_RESULTS = re.compile(r"result|impact|predicted|modell?ed")
+_AT_UNIT_RATE = re.compile(r"\b(1 g s|1 lb hr|unit(ized)? (rate|impact|emission))")
 _RESULT_KEYS = ("modeled", "total", "of period")
 _COARSEST = 0.05  # no rounding excuses more
 
@@ -168,7 +169,8 @@ class _TableReader:
     def sources(self) -> list[StatedSource]:
         """Each source of the table. A row with no ID is more about the one above it."""
         table, by_key = self._table, dict[object, StatedSource]()
-        name_key = next((key for key in ("id", "description", "owner") if table.columns(key)), "")
+        name_keys = ("id", "description", "owner") if self.origin.is_inventory else ("id", "description")
+        name_key = next((key for key in name_keys if table.columns(key)), "")
         source = None
         for row in table.rows if name_key else ():
             if name := self._text(row, name_key):
@@ -198,6 +200,9 @@ class _TableReader:
     def results(self) -> Iterator[StatedResult]:
         """Yield each result of all the sources together. A row with no pollutant has that of the row above."""
         table, pollutant = self._table, ""
+        if _AT_UNIT_RATE.search(words(f"{table.sheet.name} {table.title[-200:]}")):
+            self._unread.append((self.origin, "its results are at a unit rate"))
+            return
         keys = (
             _RESULT_KEYS if _OF_RESULTS.search(words(f"{table.sheet.name} {table.title[-200:]}")) else _RESULT_KEYS[:2]
         )

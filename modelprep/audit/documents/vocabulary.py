@@ -21,6 +21,7 @@ PARAMETERS = {
 }
 """For each column of the emission point form that a report may have too, the model's name for it."""
 
+_CAPTION = re.compile(r"(?i)table [A-Z]?-?\d")  # it is tried as the top line of each heading, and is none
 _PERIOD = re.compile(r"\b(?:(\d{1,2}) ?(?:hr|hrs|hour|h)|(15) ?min(?:ute)?s?|(annual|year(?:ly)?)|(month(?:ly)?))\b")
 # Words round a pollutant's name in the heading of its rates.
 _OF_A_RATE = re.compile(
@@ -52,6 +53,8 @@ def period_named(said: str) -> str:
 
 def _rate_or_result(text: str) -> Heading | None:
     """The heading of a column of rates, with any pollutant that it names, or of results, with any period."""
+    if _CAPTION.match(text):
+        return None
     said, unit = split_unit(text, units.RATE)
     if unit:
         if _NOT_MODELED.search(said):

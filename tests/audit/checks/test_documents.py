@@ -106,6 +106,13 @@ def test_a_reported_source_that_no_run_has(sample):
     assert (finding.check, finding.sources, finding.line) == ("report.sources", ("OVEN",), 5)
 
 
+def test_tables_that_are_of_no_source_and_no_result(sample):
+    site = [["Facility Name", "Base Elevation (m)"], ["Example Boat Works", 120]]
+    unit_rate = [["Pollutant", "Averaging period", "Max. impact (µg/m3)"], ["Toluene", "Annual", 3]]
+    in_word(sample, {"Table 1. The site": site, "Table 2. Concentration at 1 g/s": unit_rate})
+    assert sample.review().findings == ()
+
+
 def test_what_cannot_be_read_is_listed(sample):
     in_word(sample, {"Table 3. Loads": [["Case", "Share"], ["A", 50]], "Table 4": [["Stack", "Height"], ["DRYER", 99]]})
     review = sample.write("old.doc", "x").write("broken.xlsx", "PK\x03\x04").review()
