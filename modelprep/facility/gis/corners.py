@@ -28,6 +28,7 @@ from postproc.support.errors import InputError, Problem
 
 _GROUP = re.compile(r"(ring|part|parcel|polygon|outline|area|shape|feature|building|bldg|tier)( (id|no|number|name))?")
 _NO_BEARING_ON_PLACE = re.compile(r"\b(z|elev\w*|alt\w*|msl|length|leng|perimeter|area|acres?|station|sta|side)\b")
+_WKT = re.compile(r"(?i)(multi)?(polygon|linestring)")
 _HEAD = 'Head its columns "Easting" and "Northing", or "Latitude" and "Longitude".'
 _LEAST_AREA = 0.005  # in squares of the perimeter: that of a strip some 50 times as long as it is wide
 _VOCABULARY = Vocabulary(
@@ -75,7 +76,8 @@ def read_points(sheets: Sequence[Sheet], headings: Mapping[str, str]) -> GisCont
             if hidden := next((row for row in table.rows if row.number in table.sheet.hidden_rows), None):
                 raise table.error(hidden, None, "this row is hidden", "Unhide it if it counts, or else delete it.")
             if (column := table.column("wkt")) is not None:
-                features += _from_wkt(table.sheet, table.heading, table.rows, column)
+                lone_shapes = [row for row in table.notes if _WKT.match(row.cell(column))]  # they look like titles
+                features += _from_wkt(table.sheet, table.heading, sorted([*table.rows, *lone_shapes]), column)
             elif axes := _axes(table.heads):
                 table.check_shifts([axes.x_column, axes.y_column])
                 title = table.title if len(tables) > 1 else ""
@@ -111,7 +113,7 @@ def _from_wkt(sheet: Sheet, heading: SheetRow, rows: Sequence[SheetRow], column:
     frames = read_frames(sheet, heading, rows, (Axis.bare("x"), Axis.bare("y")), stating)
     for row, frame in zip(rows, frames, strict=True):
         text = row.cell(column)
-        is_shape = re.match(r"(?i)(multi)?(polygon|linestring)", text)
+        is_shape = _WKT.match(text)
         shape = shapely.from_wkt(text, on_invalid="ignore") if is_shape else None
         if shape is None:
             raise InputError.of([sheet.problem(row.number, column, "this is not a WKT polygon", "Export it again.")])
