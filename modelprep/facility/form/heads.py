@@ -67,10 +67,10 @@ def heads_a_table(heads: Sequence[Heading], names: SourceNames) -> bool:
     subjects = [head.subject for head in heads if head.key == "rate" and head.subject not in ("", "Total")]
     of_sources = {subject in names.ids for subject in subjects}
     first = next((head for head in heads if head.text), Heading(""))
-    if first.subject and (first is heads[0] or len(of_sources) > 1):
-        return False  # a row of data, whose numbers are missing
     plain = [head for head in heads if not head.subject]
     keys = {head.key for head in plain}
+    if first.subject and (first is heads[0] or len(of_sources) > 1) and keys.isdisjoint(("id", "pollutant")):
+        return False  # a row of data, whose numbers are missing
     has_rate_unit = any(not head.key and split_rate_unit(head.text)[1] for head in heads)
     if len(meanings(plain)) > 1 or (has_rate_unit and meanings(plain)):
         return True

@@ -46,6 +46,8 @@ _OTHER_NAMES = {
 
 def read_period(value: object) -> str:
     """An averaging period by its usual name: ``"24 Hours"`` becomes ``"24-hr"``."""
+    if isinstance(value, str) and value in PERIODS:
+        return value
     typed = re.sub(r"[\s_.\u2010-\u2015-]+|average|avg", "", str(value).casefold())
     typed = re.sub(r"(?<=\d)(hours?|hrs|h)$", "hr", typed)
     typed = re.sub(r"(?<=\d)(minutes?|mins)$", "min", typed)

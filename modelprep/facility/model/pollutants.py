@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator
@@ -131,6 +132,7 @@ class Pollutant:
     """Each name that was typed for it, with any CAS number. An agency's list may tell them apart."""
 
 
+@lru_cache(maxsize=8192)
 def folded(name: str) -> str:
     """A pollutant's name in small letters with single spaces, for comparing. Cobalt's Co is kept apart from CO."""
     return name if name == "Co" else " ".join(name.casefold().split())

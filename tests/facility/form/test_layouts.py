@@ -52,6 +52,7 @@ LAYOUTS = {
     "sources under their unit": {"Rates": "Emissions (lb/hr)\nPollutant|S1|S2\nXylenes|4|8\nToluene||3"},
     "list under a title": {"Rates": "Emission rates\nSource|Pollutant|lb/hr\nS1|Xylenes|4\nS2|Xylenes|8\nS2|Toluene|3"},
     "pollutants under a group": {"Rates": "Emission Point||Potential Emissions (lb/hr)\nID|Name|Xylenes|Toluene\nS1|Oven|4\nS2|Booth|8|3"},
+    "the stack last": {"Rates": "Toluene (lb/hr)|Xylenes (lb/hr)|Stack ID\n|4|S1\n3|8|S2"},
     "matrix with a note": {"Rates": f"{WIDE}\n\nNote: all rates are in lb/hr."},
     "matrix with CAS numbers": {"Rates": "|Xylenes|Toluene|Total HAPs\nCAS No.|1330-20-7|108-88-3\nS1|4||4\nS2|8|3|11\n* lb/hr"},
     "totals in the description": {"Rates": "Annual inventory, lb/hr\nID|Description|Xylenes|Toluene\nS1|Oven|4\nS1|Subtotal|4\nS2|Booth|8|3\n|Total|12|3"},
