@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -36,6 +37,19 @@ _UNKNOWN = {
 }
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Pause Python's search for garbage, which would take a quarter of a long list's time and find none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def add_tables(document: Document, paths: Sequence[Path], area_coordinates: str, reading: Reading) -> None:
     """Read the form's workbooks and CSV files at ``paths``, and put their sources and emissions first in ``document``.
 
@@ -75,6 +89,7 @@ def _noting_faults(reading: Reading) -> Iterator[None]:
         reading.whole = False
 
 
+@_without_collecting()
 def read_alone(document: Document, path: Path, reading: Reading) -> Entry:
     """Fill ``document`` with the sources and emissions of a form that comes with no facility file.
 

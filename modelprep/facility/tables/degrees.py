@@ -57,7 +57,7 @@ def read_degrees(text: str, axis: Axis) -> float:
 
 def angle_part(text: str, before: Sequence[Heading]) -> Heading | None:
     """The heading of a column of minutes or seconds, if those ``before`` it end in one of degrees; else None."""
-    if before and (before[-1].key == PART_KEY or (before[-1].axis and before[-1].axis.degrees)):
+    if before and (before[-1].key in (PART_KEY, "lat", "lon") or (before[-1].axis and before[-1].axis.degrees)):
         for part, pattern in _PARTS.items():
             if pattern.fullmatch(text[:80]) and not re.search(r"\b(deg|degrees|dd?)\b", words(text)):
                 return Heading(text, PART_KEY, subject=f"{part} {len(before)}")

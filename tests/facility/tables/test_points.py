@@ -282,3 +282,17 @@ def test_a_deck_that_names_its_system(plant, put):
     local = put(f"** ANCHORXY 0 0 {X} {Y} 17 1\nRE DISCCART 500 0 9 9\n", "a.rou")
     found = read_receptors(local, plant.load())
     assert (found.x[0], found.y[0]) == pytest.approx((x + 500, y), abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Latitude,,,Longitude,,\n,Deg,Min,Sec,Deg,Min,Sec\nA,32,51,0,-83,20,24\n",
+        'Name,Lat/Long\nA,"32.85, -83.34"\n',
+        "Name,Lat (N),Long (W)\nA,32d51m0s,83 deg 20.4 min\n",
+    ],
+)
+def test_degrees_in_any_spelling(receptors, text):
+    found = receptors(text)
+    expected = Transformer.from_crs(4269, 26917, always_xy=True).transform(-83.34, 32.85)
+    assert (found.x[0], found.y[0]) == pytest.approx(expected, abs=0.01)
