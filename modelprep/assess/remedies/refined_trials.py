@@ -37,6 +37,7 @@ _WORST = 4  # receptors of each limit, in a search
 _PROOFS_A_SEARCH = 2  # what a search usually costs, in runs of one source at every receptor
 _SLACK = 1e-9
 _MARGIN = 1.001  # the search after the change is made may end a little nearer to the top of a peak
+_SHARE_MARGIN = 1.05  # a share in a violation jumps between receptors, so a later search may find a higher one
 _MAY_HIDE_A_PEAK = 0.5  # of the maximum: the search for peaks needs true values above this, not ceilings
 
 
@@ -134,7 +135,9 @@ class _AermodTrials:
             if trial.failing:
                 return trial
         field = scaled or self._field_run_again(setup, decks)
-        if self._superposer:
+        if _has_other_sources(decks) and not any(self._rebuilt_sources(setup, deck) for deck in decks):
+            field = climbed(field, model)  # with lower rates, the violations lie within those that were searched
+        elif self._superposer:
             field = replace(searched(field, model), checks=0)
         self._watch(field)
         fractions = self._base_fractions(field) if scaled else self._fractions(field)
@@ -306,7 +309,7 @@ class _AermodTrials:
         margin = _MARGIN if self._superposer else 1.0
         for requirement, impact in maxima.items():
             over = impact.violations and replace(
-                impact.violations, highest_project=impact.violations.highest_project * margin
+                impact.violations, highest_project=impact.violations.highest_project * _SHARE_MARGIN
             )
             maxima[requirement] = replace(impact, concentration=impact.concentration * margin, violations=over)
             if not everywhere:  # a few receptors are all on their own edge
