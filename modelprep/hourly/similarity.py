@@ -36,7 +36,8 @@ def log_wind(z: Floats, friction: Floats, obukhov: Floats, roughness: Floats) ->
 
 def _easing(variance: Floats, share: Floats) -> Floats:
     """Return a variance of σv at a share of the way to its value aloft, which is at most 0.25 m²/s²."""
-    return variance - np.maximum(variance - 0.25, 0) * np.clip(share, 0, 1)
+    eased: Floats = variance - np.maximum(variance - 0.25, 0) * np.clip(share, 0, 1)
+    return eased
 
 
 def mechanical_lateral_variance(z: Floats, friction: Floats, depth: Floats) -> Floats:

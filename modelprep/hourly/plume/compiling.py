@@ -12,6 +12,7 @@ import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_jit: Any = numba.jit  # its declared type lacks some of its options
 # The equations allocate nothing, so Numba need not count references to arrays, which would take most of their time.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
@@ -23,18 +24,18 @@ _OPTIONS: dict[str, Any] = {
 
 def equation(function: Function) -> Function:
     """Compile a function that only other compiled functions call. ``py_func`` is its plain Python form."""
-    return cast(Function, numba.jit(nopython=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _jit(nopython=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile an `equation` into each of its callers, since a call would take longer than it does itself."""
-    return cast(Function, numba.jit(nopython=True, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, _jit(nopython=True, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 @inlined
 def power(base: float, exponent: float) -> float:
     """Return a power to seven digits, which takes a third of the time of sixteen."""
-    return np.float64(np.float32(base) ** np.float32(exponent))  # type: ignore[return-value]
+    return np.float64(np.float32(base) ** np.float32(exponent))
 
 
 @inlined
@@ -58,6 +59,6 @@ def entry_point(function: Function) -> Function:
     """
     function.__qualname__ += "_" + source_digest(Path(__file__).parent)
     try:
-        return cast(Function, numba.jit(nopython=True, nogil=True, cache=True, **_OPTIONS)(function))
+        return cast(Function, _jit(nopython=True, nogil=True, cache=True, **_OPTIONS)(function))
     except RuntimeError:
-        return cast(Function, numba.jit(nopython=True, nogil=True, **_OPTIONS)(function))
+        return cast(Function, _jit(nopython=True, nogil=True, **_OPTIONS)(function))

@@ -11,10 +11,10 @@ from modelprep.hourly.plume.records import HALF_DEPTH, Record
 from modelprep.hourly.plume.rise import start_plume
 from modelprep.hourly.plume.section import across, section_at
 from modelprep.hourly.plume.spread import RISE_SPREAD
-from modelprep.hourly.plume.tables import lay_out, ring_before, section_for, tabulated, tabulated_rise
+from modelprep.hourly.plume.tables import is_smooth, lay_out, ring_before, section_for, tabulated, tabulated_rise
 
 _NEAREST = 0.99  # metres from a source's edge
-_TABLE_EDGE, _DIRECT_EDGE = 3.5, 10.0  # standard deviations from the axis, beyond which a plume is skipped
+_TABLE_EDGE, _DIRECT_EDGE = 3.3, 10.0  # standard deviations from the axis, beyond which a plume is skipped
 _TABLE_STRIDE, _DIRECT_STRIDE = 0.06, 0.01  # steps past a building, as shares of the distance
 
 
@@ -53,9 +53,8 @@ def _tabulated_value(air: Record, plume: Record, table: Record, place: Record, x
     if y * y > _TABLE_EDGE**2 * variance or x < 1:
         return value
     ring, share = ring_before(table, place.ring, x)
-    if table.level_ground or plume.in_mixed_layer:
-        section = tabulated(air, plume, table, place, ring, share)
-    else:  # a stable plume is too thin for the table's heights
+    section = tabulated(air, plume, table, place, ring, share)
+    if not (plume.in_mixed_layer or is_smooth(table, place, ring)):  # a stable plume may be too thin for the table
         terrain = place.ground, place.hill, place.flagpole
         section = section_at(air, plume, x, tabulated_rise(air, plume, table, ring, share), terrain)
     return value + (1 - meander) * across(section, y)

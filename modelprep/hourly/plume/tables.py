@@ -11,7 +11,8 @@ from modelprep.hourly.plume.records import RINGS, TABLE_GROUNDS, Record
 from modelprep.hourly.plume.rise import rise_at
 from modelprep.hourly.plume.section import Section, section_at
 
-_LEVEL_STEP, _TERRAIN_STEP = math.log(1.12), math.log(1.25)  # between distances
+_LEVEL_STEP, _TERRAIN_STEP = math.log(1.12), math.log(1.3)  # between distances
+_SMOOTH = 1.3  # the most by which values at neighbouring heights may differ, for a line between them to serve
 _GROUNDS = len(TABLE_GROUNDS)
 
 
@@ -123,6 +124,16 @@ def tabulated(air: Record, plume: Record, table: Record, place: Record, ring: in
     if place.level_share > 0:
         return _blend(section, _along(air, plume, table, ring, share, place.level + 1), place.level_share)
     return section
+
+
+@inlined
+def is_smooth(table: Record, place: Record, ring: int) -> bool:
+    """Return whether the sections that `tabulated` has just used change little with the ground's height."""
+    if place.level_share == 0:
+        return True
+    below = _entry(table, ring, place.level)[0] + _entry(table, ring + 1, place.level)[0]
+    above = _entry(table, ring, place.level + 1)[0] + _entry(table, ring + 1, place.level + 1)[0]
+    return max(below, above) <= _SMOOTH * min(below, above)
 
 
 @equation

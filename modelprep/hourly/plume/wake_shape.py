@@ -123,12 +123,12 @@ def streamline_slope(wake: Record, x: float, y: float, z: float) -> float:
     if x <= scale / 2:
         if x < 0 and z <= 0.67 * min(height, 2 * height - scale):
             return 0.0
-        climb: float = 2 * (1 + x / scale) if x < 0 else 4 * (1 - 2 * x / scale)
-        climb *= sideways * _ROOF_CAVITY / above**3
+        steepness = 2 * (1 + x / scale) if x < 0 else 4 * (1 - 2 * x / scale)
+        climb: float = steepness * sideways * _ROOF_CAVITY / above**3
         return climb
     end = wake.length + wake.cavity_length
-    descent: float = _ROOF_CAVITY * scale * (scale - 2 * min(x, end)) / (end - scale / 2) ** 2
-    descent *= sideways / (above * (1 + max(x - end, 0.0) / scale))
+    at_roof = _ROOF_CAVITY * scale * (scale - 2 * min(x, end)) / (end - scale / 2) ** 2
+    descent: float = at_roof * sideways / (above * (1 + max(x - end, 0.0) / scale))
     if z < height:
-        descent *= power(z / height, 0.3 * max(height / (2 * wake.width), 1.0) ** 2)
+        return descent * power(z / height, 0.3 * max(height / (2 * wake.width), 1.0) ** 2)
     return descent
