@@ -111,6 +111,7 @@ def main() -> None:
     if not os.environ.get("MODELPREP_DEBUG"):
         sys.unraisablehook = lambda _: None  # a half-written workbook fails again, with a traceback, when it is dropped
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads for matrices, and we multiply none
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the k-d tree's threads would spin while AERMOD holds the cores
     # The process is our own here. Its modules, and a large facility, are lasting objects that need no collecting.
     gc.set_threshold(500_000)
     try:

@@ -17,7 +17,7 @@ from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, check_cell
 from modelprep.facility.tables.frames import Frame, read_system, read_zone
 from modelprep.facility.tables.headings import Heading, choice, words
-from modelprep.facility.tables.marks import without_marks
+from modelprep.facility.tables.marks import check_no_raised_digit, without_marks
 from modelprep.facility.tables.table import check_shown_unit
 from postproc.verdict.ledger import State
 
@@ -81,6 +81,7 @@ class Cells:
         if not (self.sheet.decimal_mark == "." and _PLAIN.fullmatch(text)):
             if column.kind is units.RATE:
                 text = text.lstrip("<≤ ")  # a rate that is under a bound is taken at it
+            check_no_raised_digit(text)
             text = self.sheet.with_point(text)
             try:
                 unit = units.split(text)[1]

@@ -50,6 +50,16 @@ def unmarked_number(text: str) -> str:
     return text
 
 
+def check_no_raised_digit(text: str) -> None:
+    """Raise `BadValueError` if a digit is raised straight after a number, as in "15¹", but for "2×10³".
+
+    It is for the figures of the user's own plant, where "15²" may be a square and a footnote may change the figure.
+    """
+    if re.search(rf"\d[{_DIGITS}]", _POWER_OF_TEN.sub("", text)):
+        message = f'the superscript in "{text[:60]}" may be a footnote mark or a power'
+        raise BadValueError(message, "Write the number alone, or mark a footnote with a letter or a *.")
+
+
 def _lowered(exponent: str) -> str:
     """An exponent in ordinary characters."""
     return unicodedata.normalize("NFKC", exponent).replace("−", "-")

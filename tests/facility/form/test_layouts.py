@@ -157,6 +157,13 @@ def test_what_may_hide_an_emission_withholds_the_verdict(load, rates):
     assert any(fact.withholds for fact in load({"Rates": rates}).facts)
 
 
+def test_a_raised_digit_on_a_height_is_refused_and_a_raised_letter_is_a_footnote(load):
+    with pytest.raises(InputError, match=r"(?s)E3.*superscript"):
+        load({"Stacks": STACKS.replace("|30|", "|30²|")})
+    for typed in ("30ᵃ", "3×10¹"):
+        assert load({"Stacks": STACKS.replace("|30|", f"|{typed}|")}).sources[1].height == pytest.approx(30 * FT)
+
+
 def test_the_meaning_of_a_heading_is_stated_once(load):
     rates = "Stack|Pollutant|Uncontrolled (lb/hr)|Controlled (lb/hr)\nS1|Xylenes|40|4"
     with pytest.raises(InputError, match="means the same as"):
