@@ -16,6 +16,8 @@ pytest_plugins = ["tests.support.browser", "tests.support.refined"]
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAMS = {name: os.environ.get(f"MODELPREP_{name}") for name in ("AERMOD", "SCREEN3", "BPIPPRM", "AERMAP")}
 
+os.environ.setdefault("NUMBA_CACHE_LOCATOR_CLASSES", "tests.support.compiled.SharedByCheckouts")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )

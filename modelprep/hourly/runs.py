@@ -17,7 +17,7 @@ from postproc.readers.hourly_inputs import HourlyValues
 from postproc.support.errors import InputError
 
 _MICROGRAMS_PER_GRAM = 1e6
-_URBAN_SO2_DECAY = 4.81e-5  # 1/s, a half-life of four hours
+URBAN_SO2_DECAY = 4.81e-5  # 1/s, a half-life of four hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ def _decay(deck: Deck, source: DeckSource) -> float:
     if _is_regulatory(deck):
         stated = []
     if deck.options.pollutant == "SO2":
-        return (stated or [_URBAN_SO2_DECAY])[0] if source.urban else 0.0
+        return (stated or [URBAN_SO2_DECAY])[0] if source.urban else 0.0
     return stated[0] if stated else 0.0
 
 

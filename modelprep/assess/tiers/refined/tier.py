@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
@@ -31,6 +31,9 @@ from postproc.support.wording import counted, figure
 from postproc.verdict.ledger import Fact, replaced, used
 
 _AGREEMENT = 1e-4  # the plot files print six digits
+
+Search = Callable[[Superposer, Setup, Sequence[PlainDeck]], Field]
+"""Gives some decks' values at the setup's receptors, and at those that it adds to find their maxima."""
 
 
 @dataclass(frozen=True)
@@ -71,18 +74,19 @@ def refined_tier(
     pollutants: Collection[str],
     superposer: Superposer | None,
     results: str | PathLike[str] | None,
+    search: Search | None = None,
 ) -> RefinedFindings:
     """AERMOD's impact in µg/m³ for each requirement of some pollutants. ``setup`` is the facility, laid out for it.
 
     With a folder of ``results``, the pollutants are those that have outputs there. Otherwise the ``superposer`` runs
-    AERMOD for the named ``pollutants``.
+    AERMOD for the named ``pollutants``, at every receptor unless a draft's ``search`` picks some.
     """
     decks = plan_decks(setup.facility, requirements, setup.by_id, setup.weather)
     if results:
         values = _read_from_elsewhere(setup, decks, Path(results), superposer)
     else:
         assert superposer is not None
-        values = _run_here(setup, decks, pollutants, superposer)
+        values = _run_here(setup, decks, pollutants, superposer, search or _at_every_receptor)
     reported = values.field.network
     doubts = find_doubts(reported.setup)
     modeled = [requirement for requirement in requirements.modeled if requirement.pollutant.name in values.pollutants]
@@ -106,8 +110,14 @@ def refined_tier(
     )
 
 
+def _at_every_receptor(superposer: Superposer, setup: Setup, decks: Sequence[PlainDeck]) -> Field:
+    """AERMOD's values at all of a setup's receptors, and at more until the maxima are found."""
+    model = partial(statistics_at, superposer, setup, decks)
+    return searched(Field(setup, decks, model(setup.receptors)), model)
+
+
 def _run_here(
-    setup: Setup, all_decks: Sequence[PlainDeck], pollutants: Collection[str], superposer: Superposer
+    setup: Setup, all_decks: Sequence[PlainDeck], pollutants: Collection[str], superposer: Superposer, search: Search
 ) -> _AermodValues:
     """Run AERMOD for some pollutants, add receptors until their maxima are found, and confirm each maximum.
 
@@ -118,8 +128,7 @@ def _run_here(
     if len(setup.receptors):
         decks = [deck for deck in all_decks if deck.pollutant.name in pollutants and deck.targets]
     method = _describe_method(setup, decks, superposer.runs_directly(setup, decks, len(setup.receptors)))
-    model = partial(statistics_at, superposer, setup, decks)
-    field = searched(Field(setup, decks, model(setup.receptors)), model)
+    field = search(superposer, setup, decks)
     reported = field.network
     fractions = reported.fractions(superposer)
     confirmation = confirm(reported.setup, decks, reported.maxima, superposer.pool)
