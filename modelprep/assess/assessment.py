@@ -21,6 +21,7 @@ from postproc.verdict.ledger import Fact
 if TYPE_CHECKING:
     import pandas as pd
 
+    from modelprep.assess.tiers.refined.final import FinalPackage
     from modelprep.assess.tiers.refined.refinement import Refinement
     from postproc.risk.results import Risk
 
@@ -50,6 +51,8 @@ class Assessment(JudgedLimits):
     """What the rules ask for beside the air toxics' highest values."""
     risk: Risk | None = field(default=None, repr=False)
     """Cancer risk, hazard indices and acute quotients, if they are asked for."""
+    final: FinalPackage | None = field(default=None, repr=False)
+    """The whole runs of the decks and their files, if a final package is asked for."""
 
     @cached_property
     def gaps(self) -> tuple[str, ...]:

@@ -52,6 +52,7 @@ def assess_facility(
     aermap: _Path = None,
     refine_all: bool = False,
     screen_first: bool = False,
+    final: bool = False,
     results: _Path = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -65,6 +66,7 @@ def assess_facility(
     clear. ``refine_all`` makes it an error if AERMOD or its weather is lacking. ``jobs`` runs are made at once, here or
     on the workers of a Dask ``scheduler``, with finished pieces kept under ``scratch``. ``results`` is a folder of
     outputs from decks that were run elsewhere. ``progress`` is called with AERMOD's work done and its work in all.
+    With ``final``, each plain deck is run whole, and its outputs go into the submittal.
     """
     options = {
         "--screen3": screen3,
@@ -73,6 +75,7 @@ def assess_facility(
         "--aermap": aermap,
         "--refine-all": refine_all,
         "--screen-first": screen_first,
+        "--final": final,
         "--results": results,
         "--jobs": jobs,
         "--scheduler": scheduler,
@@ -88,21 +91,25 @@ def assess_facility(
     # 2. The screen's concentrations. Judged by themselves, they say what is left for AERMOD.
     screen = screen_tier(facility, requirements, screen3=screen3)
     screened = judge(facility, requirements, [screen])
-    for_aermod = _pollutants_for_aermod(screened, screen_first)
+    for_aermod = _pollutants_for_aermod(screened, screen_first and not final)
     to_model = for_aermod | {requirement.pollutant.name for requirement in requirements.for_risk}
 
     setup = prepare(facility, preprocessors(bpipprm, aermap))
     with ExitStack() as running:  # AERMOD stays at hand until the remedies are proved
         # 3. AERMOD's concentrations.
-        refined = None
-        if results or (has_aermod and to_model and setup.weather):
+        refined = package = None
+        if final or results or (has_aermod and to_model and setup.weather):
+            from modelprep.assess.tiers.refined.final import final_tier
             from modelprep.assess.tiers.refined.tier import refined_tier
             from modelprep.run.pieces.superpose import open_superposer
 
             superposer = None
             if has_aermod:
                 superposer = running.enter_context(open_superposer(setup, aermod, jobs, scheduler, scratch, progress))
-            refined = refined_tier(setup, requirements, pollutants=to_model, superposer=superposer, results=results)
+            if final and superposer:
+                refined, package = final_tier(setup, requirements, to_model, superposer, results, scratch)
+            else:
+                refined = refined_tier(setup, requirements, pollutants=to_model, superposer=superposer, results=results)
             # The outputs that were read count as inputs, so that nothing is written over them.
             facility = replace(facility, files=(*facility.files, *refined.files_read))
         tiers: list[Findings] = [screen, refined] if refined else [screen]
@@ -112,7 +119,7 @@ def assess_facility(
         risk = assess_risk(facility, requirements.for_risk, screen, refined)
 
         # 5. The ledger. A key or a flag that is not honoured withholds the verdict.
-        of_keys_and_flags = [*unknown_keys(facility), *flag_facts(flags, judged)]
+        of_keys_and_flags = [*unknown_keys(facility), *flag_facts(flags, judged), *(package.facts if package else ())]
         ledger = build_ledger(judged, tiers, of_keys_and_flags)
         judged = withheld_by(judged, of_keys_and_flags)
 
@@ -135,6 +142,7 @@ def assess_facility(
         headroom=() if risk and risk.judgements else room,  # one pollutant's room says nothing of a sum of risks
         level_review=level_review,
         risk=risk,
+        final=package,
         warnings=_warnings(screened, screen, refined, lacks_weather),
         notes=tuple(analysis_notes(judged, screen.sources)),
         files=_input_files(setup, requirements, screen, refined),
@@ -148,7 +156,9 @@ def _check_flags(facility: Facility, flags: list[str], has_aermod: bool) -> None
         raise InputError("--refine-all and --screen-first contradict each other", cure="Give one of them.")
     if refine_all and not (has_aermod or has_results):
         raise InputError("there is no AERMOD to refine with", cure="Name it with --aermod or MODELPREP_AERMOD.")
-    if (refine_all or has_results) and not facility.meteorology:
+    if "--final" in flags and not has_aermod:
+        raise InputError("--final needs AERMOD to run the decks", cure="Name it with --aermod or MODELPREP_AERMOD.")
+    if (refine_all or has_results or "--final" in flags) and not facility.meteorology:
         raise InputError("AERMOD needs weather", file=facility.files[0], cure=ADD_WEATHER)
 
 

@@ -32,6 +32,7 @@ _LIMITS = {"aac": "air toxics", "sil": "significant impact", "naaqs": "federal",
     "--aermod", metavar="EXE", envvar="MODELPREP_AERMOD", help="EPA's AERMOD, which then decides every pollutant."
 )
 @click.option("--screen-first", is_flag=True, help="Run AERMOD only for what the screen does not clear.")
+@click.option("--final", is_flag=True, help="Run each deck whole, and package its listing and plot files.")
 @click.option("--refine-all", is_flag=True, help="Stop unless AERMOD can be run for every pollutant.")
 @click.option("--bpipprm", metavar="EXE", envvar="MODELPREP_BPIPPRM", help="EPA's BPIPPRM, for building downwash.")
 @click.option("--aermap", metavar="EXE", envvar="MODELPREP_AERMAP", help="EPA's AERMAP, for terrain.")
@@ -53,7 +54,11 @@ def command(facility: Path, output: Path, **options: Any) -> None:
 
     loaded = load_facility(facility)
     by_variable = click.get_current_context().get_parameter_source("aermod") is ParameterSource.ENVIRONMENT
-    if by_variable and loaded.meteorology is None and not (options["refine_all"] or options["scheduler"]):
+    if (
+        by_variable
+        and loaded.meteorology is None
+        and not (options["refine_all"] or options["scheduler"] or options["final"])
+    ):
         options["screen_first"] = True  # the variable says where AERMOD is, not that a plant with no weather needs it
     with _ending_like_ctrl_c(), progress_bar("AERMOD") as progress:
         assessment = assess_facility(loaded, progress=progress, **options)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shutil
 from os import PathLike
 from pathlib import Path, PurePosixPath
 
@@ -17,6 +18,7 @@ from modelprep.report.formats.page import render_page
 from modelprep.report.formats.results_json import results_json
 from modelprep.report.formats.word import write_word
 from modelprep.report.formats.workbook import add_report_sheets
+from modelprep.report.index import index_files
 from postproc.support.excel import new_workbook
 from postproc.support.output import replacing_folder
 
@@ -28,7 +30,10 @@ def write_submittal(assessment: Assessment, folder: str | PathLike[str]) -> None
     """
     facility, document = assessment.facility, assessment_document(assessment)
     with replacing_folder(Path(folder), facility.files) as draft:
-        save_texts(_model_files(assessment), draft)
+        save_texts(_model_files(assessment) | index_files(assessment), draft)
+        for name, path in assessment.final.copies.items() if assessment.final else ():
+            (draft / name).parent.mkdir(exist_ok=True)
+            shutil.copyfile(path, draft / name)
         _save_json(results_json(assessment), draft / "results.json")
         save_texts({"report.html": render_page(document)}, draft)
         write_word(document, draft / "report.docx")

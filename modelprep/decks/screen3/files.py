@@ -10,6 +10,9 @@ from modelprep.decks.screen3.calls import write_deck
 from modelprep.decks.screen3.plan import ScreenPlan
 from modelprep.screen import Case
 
+SUPERSEDED = "SUPERSEDED.txt"
+"""The note that marks the SCREEN3 files in its folder as superseded by AERMOD's."""
+
 
 def screen3_cases(plans: Sequence[ScreenPlan]) -> dict[str, Case]:
     """Each screening case by the path of its deck, like ``screen3/PAD.dat`` for the source PAD.

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from modelprep._version import __version__
 from modelprep.run.pieces.scratch import Scratch
+from modelprep.run.pieces.worker_files import WorkerFiles, bring_back, set_aside
 from modelprep.run.programs.aermod import Job, Machines, Outcome, run_job
 from modelprep.run.programs.running import Stopped, find_program, fingerprint
 from postproc.support.errors import InputError, ModelError
@@ -51,7 +52,9 @@ def cluster(address: str, aermod: str | PathLike[str] | None, jobs: int | None, 
         def execute(job: Job, day_done: Callable[[], None], stopped: Callable[[], bool]) -> Outcome:
             """Run a job on some worker, and keep its hourly values in this machine's scratch folder."""
             future = client.submit(_work, named, job, stop, __version__, builds, pure=False)
-            outcome, tables = _wait_for(future, client, stop, stopped)
+            outcome, tables, files = _wait_for(future, client, stop, stopped)
+            if files:
+                bring_back(client, files, job.kept_files)
             for name, table in tables.items():
                 scratch.save(name, table)
             assert isinstance(outcome, Outcome)
@@ -135,8 +138,8 @@ def _introduce(named: str, version: str) -> tuple[str, str]:
 
 def _work(
     named: str, job: Job, stop: str, version: str, builds: list[str]
-) -> tuple[Outcome, dict[str, NDArray[np.float64]]]:
-    """Run AERMOD for a job on this worker, and return its outcome and its hourly values by file name.
+) -> tuple[Outcome, dict[str, NDArray[np.float64]], WorkerFiles | None]:
+    """Run AERMOD for a job on this worker, and return its outcome, its hourly values by name, and any kept files.
 
     ``named`` is the program if the worker has no MODELPREP_AERMOD, and ``stop`` the name of the Dask event that ends
     the run. A worker may join or restart at any time, so each job checks that modelprep is of the client's ``version``,
@@ -157,4 +160,5 @@ def _work(
             """Whether the client has asked for an end, or has died: the scheduler then cancels its tasks."""
             return bool(task.state == "cancelled" or asked_to_stop.is_set())
 
-        return run_job(program, build, job, Path(folder), tables.__setitem__, lambda: None, stopped), tables
+        outcome = run_job(program, build, job, Path(folder), tables.__setitem__, lambda: None, stopped)
+        return outcome, tables, set_aside(worker, Path(folder), job.kept_files) if job.kept_files else None

@@ -12,7 +12,7 @@ from os import PathLike
 
 from modelprep.decks.aermod.setup import Setup
 from modelprep.run.pieces.scratch import Scratch
-from modelprep.run.programs.aermod import Job, Machines, Outcome, run_job
+from modelprep.run.programs.aermod import Job, Machines, Outcome, move_written, run_job
 from modelprep.run.programs.messages import explained, merged
 from modelprep.run.programs.running import Hung, Stopped, find_program, fingerprint
 from postproc.readers.base import Progress
@@ -30,7 +30,9 @@ def this_machine(aermod: str | PathLike[str], jobs: int | None, scratch: Scratch
     def execute(job: Job, day_done: Callable[[], None], stopped: Callable[[], bool]) -> Outcome:
         """Run a job in a folder of its own under the scratch folder, and keep its hourly values there."""
         with scratch.workplace() as folder:
-            return run_job(program, build, job, folder, scratch.save, day_done, stopped)
+            outcome = run_job(program, build, job, folder, scratch.save, day_done, stopped)
+            move_written(folder, job.kept_files)
+            return outcome
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return Machines(execute, jobs or cores or 1, f"{program} {build}", local=True)

@@ -37,6 +37,11 @@ def default_scratch() -> Path:
     return Path(os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 
 
+def scratch_folder(parent: str | PathLike[str] | None) -> Path:
+    """The scratch folder under ``parent``, or else under MODELPREP_SCRATCH or the user's cache."""
+    return Path(parent or os.environ.get("MODELPREP_SCRATCH") or default_scratch()) / "modelprep-scratch"
+
+
 def _row_bytes(width: int) -> int:
     """The bytes that a row of ``width`` numbers takes in a file: 8 for each, and 4 for the row's checksum."""
     return VALUE_BYTES * width + _CHECKSUM.itemsize
@@ -75,7 +80,7 @@ class Scratch:
     """
 
     def __init__(self, parent: str | PathLike[str] | None, limit: float) -> None:
-        self.folder = Path(parent or os.environ.get("MODELPREP_SCRATCH") or default_scratch()) / "modelprep-scratch"
+        self.folder = scratch_folder(parent)
         self.limit = limit
         self._verified: set[str] = set()
         with self._writing():

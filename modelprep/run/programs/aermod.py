@@ -18,6 +18,7 @@ from postproc.readers.listing import Message, read_listing
 from postproc.readers.postfile.binary import BinaryPostfile
 from postproc.support.errors import InputError, ModelError
 
+LISTING = "aermod.out"
 _USUAL_S = 2e-6  # for one stack at one receptor in one hour
 
 Keep = Callable[[str, NDArray[np.float64]], None]
@@ -39,6 +40,8 @@ class Job:
     hourly: Mapping[str, str] = field(default_factory=dict)
     """The name to keep each of its binary POSTFILEs under."""
     plots: tuple[str, ...] = ()
+    kept_files: Mapping[str, str] = field(default_factory=dict)
+    """For each output that is kept whole, even if the run fails, its path on the machine that asked for the job."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,10 +97,10 @@ def run_job(
     if fingerprint(program) != build:
         cure = "Run again, and leave the program as it is until the end."
         raise ModelError("the program was replaced during the assessment", file=program, cure=cure)
-    if not (folder / "aermod.out").is_file():
+    if not (folder / LISTING).is_file():
         return Outcome(complaint or "it wrote no listing")
     try:
-        listing = read_listing(folder / "aermod.out")
+        listing = read_listing(folder / LISTING)
         messages = tuple(message for message in listing.report.messages if message.severity != "info")
         if not listing.completed:
             return Outcome(complaint or "its listing stops before the closing message", listing.version, messages)
@@ -112,6 +115,14 @@ def run_job(
         if problem.file and Path(problem.file).parent != folder:
             raise  # the fault is not in this run's outputs
         return Outcome(complaint or f"{Path(problem.file).name}: {problem.message}")
+
+
+def move_written(folder: Path, destinations: Mapping[str, str | Path]) -> list[str]:
+    """Move each named file of a run's ``folder`` to its destination, and return the names of those that it wrote."""
+    written = [name for name in destinations if (folder / name).is_file()]
+    for name in written:
+        (folder / name).replace(destinations[name])
+    return written
 
 
 def _longest_silence(job: Job) -> float:
