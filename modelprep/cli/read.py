@@ -186,7 +186,7 @@ def _print(read: FilesRead, *, as_json: bool) -> None:
     """Print the files and the verdict, for people or as JSON, and the warnings on standard error."""
     for file in read.files:
         if not as_json:
-            _show_file(file)
+            show_file(file)
         for note in file.notes:
             warn(f"{file.file.name}: {note}")
     for warning in read.warnings:
@@ -205,7 +205,7 @@ def _record(file: ModelFile, verdict: Verdict | None) -> dict[str, Any]:
     return file.to_json() | verdict.to_json() | {"notes": [*file.notes, *verdict.notes]}
 
 
-def _show_file(file: ModelFile) -> None:
+def show_file(file: ModelFile) -> None:
     """Print what a file is, its maxima, its counts of exceedances and the names of its tables."""
     made_by = " ".join(filter(None, (file.model, file.version)))
     what = ", ".join(filter(None, (file.kind.replace("_", " "), made_by, _STATES[file.completed])))

@@ -71,7 +71,7 @@ def _read(paths: tuple[Path, ...]) -> list[tuple[Path, Case] | _AermodJob]:
 
 def _answer_aermod(jobs: list[_AermodJob], *, as_json: bool, opens_list: bool) -> None:
     """Print the maxima of AERMOD decks as `read` prints a listing's, for people or as the next items of a JSON list."""
-    from modelprep.cli.read import _show_file
+    from modelprep.cli.read import show_file
     from modelprep.run.hourly import answer
 
     for number, (deck, run) in enumerate(jobs):
@@ -81,7 +81,7 @@ def _answer_aermod(jobs: list[_AermodJob], *, as_json: bool, opens_list: bool) -
             item = json.dumps(found.to_json(), allow_nan=False)
             click.echo(("[" if opens_list and number == 0 else ",") + item, nl=False)
         else:
-            _show_file(found)
+            show_file(found)
         for note in found.notes:
             warn(f"{found.file.name}: {note}")
 
