@@ -12,6 +12,7 @@ from modelprep.facility.model import units
 from modelprep.facility.model.emissions import Period
 from modelprep.facility.model.fields import read_number, read_word
 from modelprep.facility.model.monitors import YEARS, Monitor, MonitorRecord
+from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.timed_files import read_ambient_file
 from modelprep.facility.model.timing import HourlyValues, Pattern
 from modelprep.facility.model.units import BadValueError
@@ -21,8 +22,8 @@ from postproc.support.wording import figure
 
 _HIGHEST_UG_M3 = 1e6
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".dat", ".prn")
-_FILE_KEYS = ("file", "unit", "by", "rank", "years")
-_ROWS_BY = {"season and hour": 4, "month and hour": 12, "hour": 1}
+FILE_KEYS = ("file", "unit", "by", "rank", "years")
+ROWS_BY = {"season and hour": 4, "month and hour": 12, "hour": 1}
 
 
 class Background(float):
@@ -79,7 +80,7 @@ class _FromMonitor(NamedTuple):
     rank: int
 
 
-def _names_a_file(value: object) -> bool:
+def names_a_file(value: object) -> bool:
     """Whether a typed value is a file's name, or a table with one, and no concentration."""
     is_name = isinstance(value, str) and Path(value.strip()).suffix.lower() in _TABLE_SUFFIXES
     return is_name or isinstance(value, dict)
@@ -144,9 +145,9 @@ def _gas_of(info: ValidationInfo) -> _Gas:
 def _background(value: object, info: ValidationInfo) -> Background | _FromMonitor:
     """One period's background as typed: a concentration, a table, or a monitor's hourly file."""
     gas = _gas_of(info)
-    if not _names_a_file(value):
+    if not names_a_file(value):
         return Background.of(*_one_value(value, gas))
-    settings = _file_settings(value, _FILE_KEYS)
+    settings = _file_settings(value, FILE_KEYS)
     values, method = _in_ug_m3(settings, gas, info)
     if isinstance(values, Pattern):
         if extra := [key for key in ("by", "rank", "years") if key in settings]:
@@ -155,7 +156,7 @@ def _background(value: object, info: ValidationInfo) -> Background | _FromMonito
     if ("by" in settings) != ("rank" in settings):
         cure = 'Give both, like by = "season and hour", rank = 3 for each year\'s third-highest. Ask the agency which.'
         raise BadValueError("a table from a monitor needs by and rank", cure)
-    by = read_word(settings["by"], tuple(_ROWS_BY)) if "by" in settings else ""
+    by = read_word(settings["by"], tuple(ROWS_BY)) if "by" in settings else ""
     monitor = Monitor(values, method, _whole(settings, "years", 30, YEARS))
     return _FromMonitor(monitor, by, _whole(settings, "rank", 25, 0))
 
@@ -165,7 +166,7 @@ def _worked_out(stated: dict[str, Any], info: ValidationInfo) -> dict[str, Backg
     backgrounds = dict(stated)
     for period, value in stated.items():
         if isinstance(value, _FromMonitor) and value.by:
-            backgrounds[period] = Background.of(*value.monitor.table(_ROWS_BY[value.by], value.rank))
+            backgrounds[period] = Background.of(*value.monitor.table(ROWS_BY[value.by], value.rank))
         elif isinstance(value, _FromMonitor):
             backgrounds[period] = Background.of(*value.monitor.design_value(_gas_of(info).symbol, period))
     return backgrounds
@@ -176,12 +177,15 @@ def ambient_gas(name: str, symbol: str) -> PlainValidator:
 
     def read(value: object, info: ValidationInfo) -> AmbientGas:
         gas = _Gas(name, symbol)
-        if _names_a_file(value):
-            return AmbientGas(*_in_ug_m3(_file_settings(value, _FILE_KEYS[:2]), gas, info))
+        if names_a_file(value):
+            return AmbientGas(*_in_ug_m3(_file_settings(value, FILE_KEYS[:2]), gas, info))
         ug_m3, method = _one_value(value, gas)
         return AmbientGas(Pattern.steady(ug_m3), method or str(value))
 
-    return PlainValidator(read)
+    return validator(read, Takes("ambient", unit="ppb", words=FILE_KEYS[:2]))
 
 
-Backgrounds = Annotated[dict[Period, Annotated[Background, PlainValidator(_background)]], AfterValidator(_worked_out)]
+Backgrounds = Annotated[
+    dict[Period, Annotated[Background, validator(_background, Takes("ambient", unit="ug/m3", words=FILE_KEYS))]],
+    AfterValidator(_worked_out),
+]

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from pydantic import PlainValidator
 
 from modelprep.facility.model import units
 from modelprep.facility.model.fields import (
@@ -26,6 +25,7 @@ from modelprep.facility.model.fields import (
     quantity,
     read_word,
 )
+from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.units import FOOT, INCH, LB_PER_HR, POUND, PSI, BadValueError
 from postproc.limits import criteria_pollutant
 
@@ -90,7 +90,7 @@ class Blasting(RuledRecord):
     """``[[blasting]]``: nozzles of one kind at one source. Flows are in g/s for each nozzle."""
 
     source: Name
-    abrasive: Annotated[str, PlainValidator(_abrasive)]
+    abrasive: Annotated[str, validator(_abrasive, Takes("word", words=tuple(ABRASIVES)))]
     nozzles: Annotated[int, number(1, 1000, whole=True)]
     nozzle_diameter: Nozzle | None = None
     pressure: Annotated[float, quantity(units.PRESSURE, 0, 500 * PSI, "psig", above=True)] | None = None

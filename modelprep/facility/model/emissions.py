@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated
 
-from pydantic import PlainValidator, model_validator
+from pydantic import model_validator
 
 from modelprep.facility.model import units
 from modelprep.facility.model.fields import (
+    TAKES_RATE,
     Cas,
     EmissionRate,
     Fault,
@@ -25,6 +26,7 @@ from modelprep.facility.model.fields import (
     read_rate,
     read_word,
 )
+from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.timed_files import read_emission_file
 from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.facility.model.units import BadValueError
@@ -54,7 +56,7 @@ def read_period(value: object) -> str:
     return _OTHER_NAMES.get(typed) or read_word(typed if typed[:1].isdigit() else value, PERIODS)
 
 
-Period = Annotated[str, PlainValidator(read_period)]
+Period = Annotated[str, validator(read_period, Takes("word", words=PERIODS))]
 
 
 class PermittedRate(float):
@@ -101,12 +103,12 @@ class Emission(Record):
     """The mixture that this pollutant is emitted in. Entries that differ in it add up, whatever their periods."""
     rate: EmissionRate | None = None
     batch: Batch | None = None
-    hourly_file: Annotated[HourlyEmissions, PlainValidator(read_emission_file)] | None = None
+    hourly_file: Annotated[HourlyEmissions, validator(read_emission_file, Takes("file"))] | None = None
     """With it, ``rate`` is that of its highest hour, and every hour is in proportion to ``rate``."""
     period: Period | None = None
     existing_rate: EmissionRate | None = None
     """The rate before the project, for Georgia's test of no net increase."""
-    permitted_rate: Annotated[PermittedRate, PlainValidator(_read_permitted_rate)] | None = None
+    permitted_rate: Annotated[PermittedRate, validator(_read_permitted_rate, TAKES_RATE)] | None = None
     same_as_permitted: Flag | None = None
     controlled: Flag | None = None
 

@@ -13,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Pri
 from shapely.geometry.base import BaseGeometry
 
 from modelprep.facility.model import units
+from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.units import BadValueError, UnitKind
 from postproc.limits import normalise_cas
 from postproc.rules import RuleSet, federal_rules
@@ -80,7 +81,10 @@ def quantity(kind: UnitKind, low: float, high: float, shown_in: str, *, above: b
     It refuses one outside ``low`` to ``high``, in SI, and with ``above`` also ``low`` itself. The message gives the
     range in the unit ``shown_in``.
     """
-    return PlainValidator(lambda value: read_quantity(value, kind, low, high, shown_in, above=above))
+    return validator(
+        lambda value: read_quantity(value, kind, low, high, shown_in, above=above),
+        Takes("quantity", (kind,), shown_in, (low, high)),
+    )
 
 
 def read_number(value: object, unit: UnitKind | None = None) -> float:
@@ -113,7 +117,7 @@ def number(
             raise BadValueError(f"{value} is not possible here", f"It must be {span}.")
         return int(typed) if whole else typed
 
-    return PlainValidator(read)
+    return validator(read, Takes("number", unit="deg" if unit is units.ANGLE else "", span=(low, high)))
 
 
 @lru_cache(maxsize=512)
@@ -136,7 +140,7 @@ def read_word(value: object, words: tuple[str, ...]) -> str:
 
 def word(*words: str) -> PlainValidator:
     """The validator of a field that holds one of ``words``."""
-    return PlainValidator(lambda value: read_word(value, words))
+    return validator(lambda value: read_word(value, words), Takes("word", words=words))
 
 
 def _fraction(value: object) -> float:
@@ -251,19 +255,23 @@ def read_rate(value: object) -> Rate:
     return Rate(read_quantity(value, units.RATE, 0, _HIGHEST_RATE_G_S, "lb/hr"), units.counted_over(str(value)))
 
 
-Text = Annotated[str, PlainValidator(_text)]
-Name = Annotated[str, PlainValidator(_name)]
-Cas = Annotated[str | None, PlainValidator(_cas)]
-Flag = Annotated[bool, PlainValidator(_flag)]
-Fraction = Annotated[float, PlainValidator(_fraction)]
-Point = Annotated[XY, PlainValidator(lambda value, info: _context(info).point(value))]
-CentreLine = Annotated[tuple[XY, ...], PlainValidator(lambda value, info: _context(info).centre_line(value))]
-Outline = Annotated[BaseGeometry, PlainValidator(lambda value, info: _context(info).outline(value))]
-Outlines = Annotated[tuple[BaseGeometry, ...], PlainValidator(lambda value, info: _context(info).areas(value))]
-Footprint = Annotated[
-    BaseGeometry, PlainValidator(lambda value, info: _context(info).footprint(value, info.data.get("height")))
+TAKES_RATE = Takes("quantity", (units.RATE,), "lb/hr", (0, _HIGHEST_RATE_G_S))
+Text = Annotated[str, validator(_text, Takes("text"))]
+Name = Annotated[str, validator(_name, Takes("name"))]
+Cas = Annotated[str | None, validator(_cas, Takes("cas"))]
+Flag = Annotated[bool, validator(_flag, Takes("flag"))]
+Fraction = Annotated[float, validator(_fraction, Takes("fraction", span=(0, 1)))]
+Point = Annotated[XY, validator(lambda value, info: _context(info).point(value), Takes("point"))]
+CentreLine = Annotated[tuple[XY, ...], validator(lambda value, info: _context(info).centre_line(value), Takes("line"))]
+Outline = Annotated[BaseGeometry, validator(lambda value, info: _context(info).outline(value), Takes("outline"))]
+Outlines = Annotated[
+    tuple[BaseGeometry, ...], validator(lambda value, info: _context(info).areas(value), Takes("areas"))
 ]
-File = Annotated[Path, PlainValidator(read_file_name)]
+Footprint = Annotated[
+    BaseGeometry,
+    validator(lambda value, info: _context(info).footprint(value, info.data.get("height")), Takes("outline")),
+]
+File = Annotated[Path, validator(read_file_name, Takes("file"))]
 OneOrMore = BeforeValidator(_listed)
 Angle = Annotated[float, number(-360, 360, unit=units.ANGLE)]
 Height = Annotated[float, quantity(units.LENGTH, 0, 700, "ft")]
@@ -273,5 +281,5 @@ Elevation = Annotated[float, quantity(units.LENGTH, -500, 9000, "ft")]
 Velocity = Annotated[float, quantity(units.VELOCITY, 0, 400, "ft/s")]
 Mass = Annotated[float, quantity(units.MASS, 0, 1e14, "ton")]
 MassRate = Annotated[float, quantity(units.RATE, 0, _HIGHEST_RATE_G_S, "lb/hr")]
-EmissionRate = Annotated[Rate, PlainValidator(read_rate)]
+EmissionRate = Annotated[Rate, validator(read_rate, TAKES_RATE)]
 Concentration = Annotated[float, quantity(units.CONCENTRATION, 0, 1e9, "ug/m3", above=True)]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.fields import Cas, Fault, File, Name, OneOrMore, Record
 from modelprep.facility.model.shares import TypedShare, read_share
+from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.units import BadValueError
 
 MOST_CONSTITUENTS = 1000
@@ -20,7 +21,7 @@ class TypedConstituent(Record):
 
     pollutant: Name
     cas: Cas = None
-    fraction: Annotated[TypedShare, PlainValidator(read_share)]
+    fraction: Annotated[TypedShare, validator(read_share, Takes("share"))]
 
 
 class MixtureTable(Record):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Literal
 
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from modelprep.facility.model import units
 from modelprep.facility.model.ambient import Backgrounds
@@ -25,6 +25,7 @@ from modelprep.facility.model.fields import (
     quantity,
     word,
 )
+from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.units import BadValueError
 from postproc import limits
 from postproc.limits import Exposure, Substance, Toxicity
@@ -50,7 +51,9 @@ def _evidence(value: object) -> str:
     return str(value)
 
 
-AgencyValue = Annotated[Exposure, PlainValidator(_exposure)]
+AgencyValue = Annotated[
+    Exposure, validator(_exposure, Takes("quantity", (units.CONCENTRATION, units.MIXING_RATIO), "mg/m3"))
+]
 
 
 class Precursor(Record):
@@ -80,7 +83,7 @@ class PollutantData(Record):
     niosh_ceiling: AgencyValue | None = None
     rfc: AgencyValue | None = None
     unit_risk: Annotated[float, number(0, 100, above=True)] | None = None
-    weight_of_evidence: Annotated[str, PlainValidator(_evidence)] | None = None
+    weight_of_evidence: Annotated[str, validator(_evidence, Takes("text"))] | None = None
     known_carcinogen: Flag | None = None
     ld50: Annotated[float, quantity(units.DOSE, 0, 1e6, "mg/kg", above=True)] | None = None
     safety_factor: Annotated[float, number(100, 1e6)] | None = None

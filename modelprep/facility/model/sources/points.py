@@ -6,7 +6,6 @@ import math
 from typing import Annotated, Literal
 
 import shapely
-from pydantic import PlainValidator
 from shapely.geometry.base import BaseGeometry
 
 from modelprep.facility.model import units
@@ -27,9 +26,13 @@ from modelprep.facility.model.fields import (
     word,
 )
 from modelprep.facility.model.sources.base import Source, Spread
+from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.units import BadValueError
 
 _ORIENTATIONS = {"vertical": 0.0, "upward": 0.0, "up": 0.0, "horizontal": 90.0, "downward": 180.0, "down": 180.0}
+_EXIT_K = (200, 2500)
+_TAKES_TEMPERATURE = Takes("quantity", (units.TEMPERATURE,), "degF", _EXIT_K, ("ambient",))
+_TAKES_ORIENTATION = Takes("number", span=(0, 180), words=("vertical", "horizontal", "downward"))
 LATERAL_DIVISOR = 4.3
 VERTICAL_DIVISORS = {"surface": 2.15, "building": 2.15, "elevated": 4.3}
 """A volume's initial dimensions are its side and its depth over these."""
@@ -39,7 +42,7 @@ def _temperature(value: object) -> float | None:
     """A typed exit temperature in kelvin; None for "ambient"."""
     if str(value).strip(" .").casefold() in ("amb", "ambient"):
         return None
-    return read_quantity(value, units.TEMPERATURE, 200, 2500, "degF")
+    return read_quantity(value, units.TEMPERATURE, *_EXIT_K, "degF")
 
 
 def _orientation(value: object) -> float:
@@ -86,13 +89,13 @@ class Stack(Outlet):
     type = "point"
     one_of = (("velocity", "flow"), ("diameter", "opening"))
 
-    temperature: Annotated[float | None, PlainValidator(_temperature)]
+    temperature: Annotated[float | None, validator(_temperature, _TAKES_TEMPERATURE)]
     velocity: Velocity | None = None
     flow: Annotated[float, quantity(units.FLOW, 0, 100_000, "acfm")] | None = None
     diameter: Opening | None = None
     opening: tuple[Opening, Opening] | None = None
     rain_cap: Flag = False
-    orientation: Annotated[float, PlainValidator(_orientation)] = 0.0
+    orientation: Annotated[float, validator(_orientation, _TAKES_ORIENTATION)] = 0.0
 
     @property
     def outlet_area(self) -> float:
