@@ -54,7 +54,7 @@ def _tabulated_value(air: Record, plume: Record, table: Record, place: Record, x
         return value
     ring, share = ring_before(table, place.ring, x)
     section = tabulated(air, plume, table, place, ring, share)
-    if not (plume.in_mixed_layer or is_smooth(table, place, ring)):  # a stable plume may be too thin for the table
+    if not (plume.in_mixed_layer or is_smooth(plume, table, place, ring)):  # a stable plume may be too thin
         terrain = place.ground, place.hill, place.flagpole
         section = section_at(air, plume, x, tabulated_rise(air, plume, table, ring, share), terrain)
     return value + (1 - meander) * across(section, y)

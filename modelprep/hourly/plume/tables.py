@@ -127,10 +127,14 @@ def tabulated(air: Record, plume: Record, table: Record, place: Record, ring: in
 
 
 @inlined
-def is_smooth(table: Record, place: Record, ring: int) -> bool:
+def is_smooth(plume: Record, table: Record, place: Record, ring: int) -> bool:
     """Return whether the sections that `tabulated` has just used change little with the ground's height."""
     if place.level_share == 0:
         return True
+    centre = plume.height + table.rises[ring] - table.flagpole
+    gap = table.grounds[place.level + 1] - table.grounds[place.level]
+    if abs(centre - place.ground) < 2 * gap:  # the plume's core may pass between the two heights
+        return False
     below = _entry(table, ring, place.level)[0] + _entry(table, ring + 1, place.level)[0]
     above = _entry(table, ring, place.level + 1)[0] + _entry(table, ring + 1, place.level + 1)[0]
     return max(below, above) <= _SMOOTH * min(below, above)
