@@ -1,6 +1,6 @@
 """Where tests keep the hourly model's machine code: in one folder for every checkout and process on the computer.
 
-The code is named after the contents of its modules, so checkouts that differ do not mix. Numba before 0.62 ignores this.
+The code is named after the contents of its modules, so checkouts that differ do not mix.
 """
 
 from numba.core.caching import UserWideCacheLocator

@@ -1,0 +1,172 @@
+"""A draft: the hourly model searches the receptors, and AERMOD is run only at those that can hold a maximum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelprep.assess.tiers.hourly.estimates import Draft
+from modelprep.assess.tiers.hourly.tier import not_modeled
+from modelprep.assess.tiers.level_review import on_industrial_land
+from modelprep.assess.tiers.refined.contributions import threshold
+from modelprep.assess.tiers.refined.field import Field, Statistics, statistics_at
+from modelprep.assess.tiers.refined.search import searched
+from modelprep.decks.aermod.plan import PlainDeck, Target
+from modelprep.decks.aermod.setup import Setup
+from modelprep.geometry.receptors.points import Receptors
+from modelprep.run.estimator import Estimator
+from modelprep.run.pieces.superpose import Superposer
+
+Mask = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+_MARGIN, _MARGIN_IN_WAKES = 1.06, 1.15  # how far above the hourly model AERMOD may be at one receptor
+_TELLING = 0.5  # of the highest value: the two models are compared at the receptors above this
+_MOST_SEARCHES = 8
+
+
+class _KeptValues:
+    """A model's values, each receptor's worked out once."""
+
+    def __init__(self, model: Callable[[Receptors], Statistics]) -> None:
+        self._model = model
+        self._rows: dict[tuple[float, ...], int] = {}
+        self._statistics: Statistics = {}
+        self._count = 0
+
+    def has(self, receptors: Receptors) -> Mask:
+        return np.array([place in self._rows for place in _places(receptors)], bool)
+
+    def at(self, receptors: Receptors) -> Statistics:
+        """The values at some receptors, of which there must be at least one."""
+        if len(new := receptors[~self.has(receptors)]):
+            more = self._model(new)
+            self._statistics = {t: self._statistics[t].followed_by(s) if self._count else s for t, s in more.items()}
+            self._rows |= {place: self._count + row for row, place in enumerate(_places(new))}
+            self._count += len(new)
+        rows = np.array([self._rows[place] for place in _places(receptors)], np.intp)
+        return {target: statistic[rows] for target, statistic in self._statistics.items()}
+
+
+def _places(receptors: Receptors) -> Iterator[tuple[float, ...]]:
+    """Each receptor's easting, northing, height and ground."""
+    columns = receptors.x, receptors.y, receptors.height, receptors.elevation, receptors.hill
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+@dataclass
+class _Models:
+    """The values of the decks that the hourly model can take, by both models, and AERMOD's of the ``others``."""
+
+    estimated: _KeptValues
+    aermod: _KeptValues
+    others: _KeptValues
+
+    def best_known(self, receptors: Receptors) -> Statistics:
+        """The values at some receptors: AERMOD's where it has run, and the hourly model's elsewhere."""
+        statistics, is_run = self.estimated.at(receptors), self.aermod.has(receptors)
+        if is_run.any():
+            rows = np.where(is_run, len(receptors) + np.cumsum(is_run) - 1, np.arange(len(receptors)))
+            run = self.aermod.at(receptors[is_run])
+            statistics = {target: statistic.followed_by(run[target])[rows] for target, statistic in statistics.items()}
+        return {**statistics, **self.others.at(receptors)}
+
+
+class Drafter:
+    """Stands in for the refined tier's search of every receptor. ``record`` then says what was run."""
+
+    def __init__(self, estimator: Estimator) -> None:
+        self._estimator = estimator
+        self._rounds = 0
+        self.record = Draft(0, 0, 0, {})
+
+    def search(self, superposer: Superposer, setup: Setup, decks: Sequence[PlainDeck]) -> Field:
+        """The decks' values at the receptors that a full search would have: AERMOD's wherever they can be highest.
+
+        The search is made on the best values known, AERMOD is run at its candidates, and the search is made again,
+        since a maximum may have moved. That ends when a search leaves no candidate.
+        """
+        lacking = not_modeled(self._estimator, setup, decks)
+        drafted = [deck for deck in decks if deck.pollutant.name not in lacking]
+        others = [deck for deck in decks if deck.pollutant.name in lacking]
+        models = _Models(
+            estimated=_KeptValues(partial(statistics_at, self._estimator, setup, drafted)),
+            aermod=_KeptValues(partial(statistics_at, superposer, setup, drafted)),
+            others=_KeptValues(partial(statistics_at, superposer, setup, others)),
+        )
+        for _ in range(_MOST_SEARCHES):
+            field = searched(Field(setup, decks, models.best_known(setup.receptors)), models.best_known)
+            if not self._run_candidates(field, models):
+                break
+        else:  # the two models lead the search to ever new places, so AERMOD alone takes it over
+            models.estimated = models.aermod
+            field = searched(Field(setup, decks, models.best_known(setup.receptors)), models.best_known)
+        receptors = field.setup.receptors
+        run = int(models.aermod.has(receptors).sum()) if drafted else len(receptors)
+        self.record = Draft(len(receptors), run, self._rounds, lacking)
+        return field
+
+    def picked(self, setup: Setup, decks: Sequence[PlainDeck]) -> Receptors:
+        """Those of a setup's receptors that can hold the highest value of any of some further decks."""
+        if not_modeled(self._estimator, setup, decks):
+            return setup.receptors
+        picked = np.zeros(len(setup.receptors), bool)
+        for deck, statistics in zip(decks, self._estimator.statistics(setup, decks, setup.receptors), strict=True):
+            for statistic in statistics.values():
+                picked |= _margin(setup, deck) * statistic.values >= statistic.values.max()
+        return setup.receptors[picked]
+
+    def _run_candidates(self, field: Field, models: _Models) -> bool:
+        """Run AERMOD at a field's receptors until no other can hold a maximum. Return whether any had to be run."""
+        receptors, rounds_before = field.setup.receptors, self._rounds
+        estimates, areas = models.estimated.at(receptors), _areas(field)
+        while estimates:
+            is_run, known = models.aermod.has(receptors), models.best_known(receptors)
+            wanted = receptors.is_named_place.copy()
+            for target, estimate in estimates.items():
+                margin = _margin(field.setup, field.deck_of[target])
+                wanted |= _candidates(target, estimate.values, known[target].values, is_run, margin, areas)
+            if not (wanted & ~is_run).any():
+                break
+            models.aermod.at(receptors[wanted & ~is_run])
+            self._rounds += 1
+        return self._rounds > rounds_before
+
+
+def _margin(setup: Setup, deck: PlainDeck) -> float:
+    """The factor by which AERMOD may be above the hourly model at one receptor, before it is known to be more."""
+    has_wakes = any(any(setup.by_id[name].downwash.get("BUILDHGT", ())) for name in deck.rates)
+    return _MARGIN_IN_WAKES if has_wakes else _MARGIN
+
+
+def _areas(field: Field) -> list[Mask]:
+    """The sets of receptors whose maxima are reported: all, those that are no mere checks, and those off industry."""
+    receptors = field.setup.receptors
+    reported = np.arange(len(receptors)) < len(receptors) - field.checks
+    areas = [np.ones(len(receptors), bool), reported, reported & ~on_industrial_land(field.setup.facility, receptors)]
+    return [area for area in areas if area.any()]
+
+
+def _candidates(
+    target: Target, estimated: Floats, known: Floats, is_run: Mask, margin: float, areas: Sequence[Mask]
+) -> Mask:
+    """The receptors at which AERMOD may give a target's highest value in one of the ``areas``, or a violation.
+
+    ``known`` has AERMOD's values where it ``is_run``. Elsewhere it may give the ``estimated`` value times the
+    ``margin``. Where it has been found above the estimates by more than half of that, the margin grows to match.
+    """
+    wanted = np.zeros(len(known), bool)
+    for area in areas:
+        highest = known[area & is_run].max() if (area & is_run).any() else known[area].max()
+        telling = is_run & (known > _TELLING * abs(highest))
+        seen = (known[telling] / np.maximum(estimated[telling], 1e-30)).max(initial=1.0)
+        at_most = estimated + (max(margin, seen * np.sqrt(margin)) - 1) * abs(estimated)
+        wanted |= area & (at_most > highest)
+        wanted[np.flatnonzero(area)[known[area].argmax()]] = True
+        if target.requirement.contribution_level:
+            wanted |= at_most >= threshold(target)
+    return wanted
