@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from modelprep.assess.judging import JudgedLimits
 from modelprep.assess.remedies.net_change import net_changes
 from modelprep.assess.results import AssessedLimit, CrossCheck, Headroom, NetChange, Remedy, Shortcut
+from modelprep.assess.tiers.hourly.estimates import Draft, Estimates
 from modelprep.assess.tiers.level_review import LevelReview
 from modelprep.assess.tiers.screen.curves import SourceCurve, source_curve
 from modelprep.assess.tiers.screen.source_result import SourceResult
@@ -53,6 +54,10 @@ class Assessment(JudgedLimits):
     """Cancer risk, hazard indices and acute quotients, if they are asked for."""
     final: FinalPackage | None = field(default=None, repr=False)
     """The whole runs of the decks and their files, if a final package is asked for."""
+    estimates: Estimates | None = field(default=None, repr=False)
+    """The hourly model's values, if there is weather."""
+    draft: Draft | None = None
+    """None unless AERMOD was run only at the receptors that the hourly model picked."""
 
     @cached_property
     def gaps(self) -> tuple[str, ...]:
@@ -104,6 +109,8 @@ class Assessment(JudgedLimits):
         if self.refinement and not self.gaps and not self.refinement.weather.years:
             hours = len(self.refinement.weather.hours)
             sentences.append(f"AERMOD had {hours:,} hours of weather, and speaks for those hours alone.")
+        if self.draft:
+            sentences.append(self.draft.sentence)
         return " ".join(sentences)
 
     def curve(self, comparison: AssessedLimit, source_id: str) -> SourceCurve:

@@ -7,8 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from os import PathLike
+from typing import NamedTuple
 
 from modelprep.assess.judging import JudgedLimits
+from modelprep.assess.ledger.flags import ADD_WEATHER
 from modelprep.assess.remedies.hourly_trials import hourly_remedies
 from modelprep.assess.results import Remedy
 from modelprep.assess.scenarios import worst_of_each
@@ -18,17 +21,48 @@ from modelprep.assess.tiers.hourly.estimates import MARGIN, Estimate, Estimates,
 from modelprep.assess.tiers.hourly.tier import HourlyFindings, hourly_tier, not_modeled
 from modelprep.assess.tiers.refined.tier import RefinedFindings
 from modelprep.assess.tiers.screen.source_result import SourceResult
-from modelprep.decks.aermod.setup import Setup
-from modelprep.methods.requirements import Requirements
+from modelprep.decks.aermod.setup import Setup, prepare
+from modelprep.facility.model.facility import Facility
+from modelprep.methods.requirements import Requirements, find_requirements
+from modelprep.methods.risk_rates import with_risk
 from modelprep.run.estimator import Estimator
 from modelprep.run.pieces.series import weather_of
+from modelprep.run.programs.preprocessors import preprocessors
 from postproc.readers.base import Progress
 from postproc.risk.results import Risk
+from postproc.support.errors import InputError
 from postproc.support.wording import figure
 from postproc.verdict.ledger import Fact, not_honoured, used
 
 _RUN_AERMOD = "Name AERMOD with --aermod, or run its decks and give --results."
 _SCREEN_IS_LOWER = "The hourly model gives more than the screen, so that may not be enough."
+
+
+class Excess(NamedTuple):
+    """An estimate that would not let a pollutant pass. ``period`` is a limit's, or the term of an additive sum."""
+
+    pollutant: str
+    period: str
+    sentence: str
+
+
+def estimate_facility(
+    facility: Facility,
+    *,
+    bpipprm: str | PathLike[str] | None = None,
+    aermap: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Estimates:
+    """The hourly model's maxima for a facility with weather, and its values at every receptor, in µg/m³.
+
+    They are the ``estimates`` of `assess_facility`, without the screen, the remedies or a verdict.
+    """
+    if facility.meteorology is None:
+        raise InputError("the hourly model needs weather", file=facility.files[0], cure=ADD_WEATHER)
+    setup = prepare(facility, preprocessors(bpipprm, aermap))
+    hourly = Estimating(setup, with_risk(facility, find_requirements(facility)), progress)
+    hourly.estimate()
+    return hourly.estimates()
 
 
 class Estimating:
@@ -58,8 +92,8 @@ class Estimating:
         self._lacking |= not_modeled(self._estimator, refined.field.setup, refined.field.decks)
         self._checks = cross_check(self._estimator, refined, self._lacking)
 
-    def excesses(self) -> Iterator[tuple[str, str, str]]:
-        """Yield the pollutant, the period or term, and a sentence, wherever an estimate would not let it pass."""
+    def excesses(self) -> Iterator[Excess]:
+        """Yield each limit and additive sum that the estimates reach, of the pollutants that AERMOD has not run."""
         if self._own is None:
             return
         judged = self._own.judged
@@ -72,11 +106,14 @@ class Estimating:
                 limit = "significant impact level" if found.requirement.kind == "sil" else "limit"
                 rates = "" if found.ratio >= 1 else " at the permitted rates"
                 value = f"{figure(found.judgement.high)} µg/m³{rates} for the {c.period} value of {c.pollutant}"
-                yield c.pollutant, c.period, f"The hourly model gives {value}, whose {limit} is {figure(found.limit)}."
+                said = f"The hourly model gives {value}, whose {limit} is {figure(found.limit)}."
+                yield Excess(c.pollutant, c.period, said)
         for added in judged.additive_sums:
             if added.judged.low > 1 or (added.judged.high > 1 and not any(c.gaps for c in added.parts)):
                 said = f"By the hourly model, the shares of the group {added.group} add to {added.judged.high:.0%}."
-                yield from ((c.pollutant, added.term, said) for c in added.parts if c.pollutant not in self._by_aermod)
+                yield from (
+                    Excess(c.pollutant, added.term, said) for c in added.parts if c.pollutant not in self._by_aermod
+                )
 
     def facts(self, judged: JudgedLimits, risk: Risk | None) -> Iterator[Fact]:
         """The ledger's entries. ``judged`` and ``risk`` are what the screen and AERMOD come to by themselves."""
@@ -100,7 +137,11 @@ class Estimating:
         assert self.drafter is not None
         drafted = set(self._by_aermod) - self._lacking.keys()
         deciding = [c for c in judged.deciding_in_every_scenario if c.pollutant in drafted and c.passes]
-        close = [c for c in deciding if c.judgement.high < c.limit <= c.judgement.high + (MARGIN - 1) * c.judgement.modeled.high]
+        close = [
+            c
+            for c in deciding
+            if c.judgement.high < c.limit <= c.judgement.high + (MARGIN - 1) * c.judgement.modeled.high
+        ]
         for added in judged.sums_in_every_scenario:
             if added.passes and MARGIN * added.judged.high > 1:
                 close += [c for c in added.parts if c.pollutant in drafted]
@@ -111,7 +152,7 @@ class Estimating:
             yield not_honoured("--draft", f"{name} {reason}", cure, pollutants=[name])
         if any(c.judgement.high < c.limit <= MARGIN * c.judgement.high for c in risks):
             yield not_honoured("--draft", f"A health risk {reason}", cure)
-        yield used("--draft", self.drafter.record.sentence)
+        yield used("--draft", self.drafter.record.sentence if self._by_aermod else "AERMOD had nothing to run.")
 
     def warnings(self) -> Iterator[str]:
         """A sentence on each gross disagreement with AERMOD, and on what a draft had to run in full."""
@@ -132,7 +173,9 @@ class Estimating:
         """The changes that would clear what fails in a draft, and what the estimates put over a limit."""
         if refined and (drafted := self.drafted(judged)):
             corrections = {limit_key(c.comparison.requirement): 1 / c.of_aermod for c in self._checks if c.of_aermod}
-            yield from hourly_remedies(self._estimator, judged, drafted, sources, refined.field, refined.doubts, corrections)
+            yield from hourly_remedies(
+                self._estimator, judged, drafted, sources, refined.field, refined.doubts, corrections
+            )
         if own := self._own:
             partly = {c.pollutant for c in own.judged.deciding if own.estimate(c).leaves_out}
             failing = [name for name in own.judged.failing if name not in self._by_aermod and name not in partly]

@@ -1,11 +1,12 @@
 """The ladder: limits, the screen, and then AERMOD, which decides wherever it is run.
 
-The modules that run AERMOD and read its outputs are slow to load, so they are imported only where AERMOD is used.
+With weather, the hourly model estimates what AERMOD does not decide, and checks what it does. The modules of those two
+are slow to load, so they are imported only where they are used.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from os import PathLike
@@ -37,6 +38,7 @@ from postproc.support.errors import InputError
 from postproc.support.wording import some
 
 if TYPE_CHECKING:
+    from modelprep.assess.estimating import Estimating
     from modelprep.assess.tiers.refined.tier import RefinedFindings
     from postproc.readers.base import Progress
 
@@ -52,6 +54,7 @@ def assess_facility(
     aermap: _Path = None,
     refine_all: bool = False,
     screen_first: bool = False,
+    draft: bool = False,
     final: bool = False,
     results: _Path = None,
     jobs: int | None = None,
@@ -65,8 +68,9 @@ def assess_facility(
     pollutant, since the screen is no upper bound on it; with ``screen_first``, only those that the screen does not
     clear. ``refine_all`` makes it an error if AERMOD or its weather is lacking. ``jobs`` runs are made at once, here or
     on the workers of a Dask ``scheduler``, with finished pieces kept under ``scratch``. ``results`` is a folder of
-    outputs from decks that were run elsewhere. ``progress`` is called with AERMOD's work done and its work in all.
-    With ``final``, each plain deck is run whole, and its outputs go into the submittal.
+    outputs from decks that were run elsewhere. ``progress`` is called with the work done and the work in all.
+    With ``draft``, AERMOD runs only at the receptors that the hourly model picks. With ``final``, each plain deck is
+    run whole, and its outputs go into the submittal.
     """
     options = {
         "--screen3": screen3,
@@ -75,6 +79,7 @@ def assess_facility(
         "--aermap": aermap,
         "--refine-all": refine_all,
         "--screen-first": screen_first,
+        "--draft": draft,
         "--final": final,
         "--results": results,
         "--jobs": jobs,
@@ -92,11 +97,19 @@ def assess_facility(
     screen = screen_tier(facility, requirements, screen3=screen3)
     screened = judge(facility, requirements, [screen])
     for_aermod = _pollutants_for_aermod(screened, screen_first and not final)
-    to_model = for_aermod | {requirement.pollutant.name for requirement in requirements.for_risk}
+    for_risk = {requirement.pollutant.name for requirement in requirements.for_risk}
 
+    # 3. The hourly model's estimates of the rest. What it finds over a limit is not cleared after all.
     setup = prepare(facility, preprocessors(bpipprm, aermap))
+    hourly = _hourly_model(setup, requirements, progress, draft)
+    if hourly and not results:
+        hourly.estimate(but_for=for_aermod | for_risk if has_aermod else ())
+        for_aermod = _with_partners(facility, for_aermod | {excess.pollutant for excess in hourly.excesses()})
+    to_model = for_aermod | for_risk
+    drafter = hourly.drafter if hourly else None
+
     with ExitStack() as running:  # AERMOD stays at hand until the remedies are proved
-        # 3. AERMOD's concentrations.
+        # 4. AERMOD's concentrations, and the hourly model's at the same maxima.
         refined = package = None
         if final or results or (has_aermod and to_model and setup.weather):
             from modelprep.assess.tiers.refined.final import final_tier
@@ -109,24 +122,33 @@ def assess_facility(
             if final and superposer:
                 refined, package = final_tier(setup, requirements, to_model, superposer, results, scratch)
             else:
-                refined = refined_tier(setup, requirements, pollutants=to_model, superposer=superposer, results=results)
+                search = drafter.search if drafter else None
+                refined = refined_tier(
+                    setup, requirements, pollutants=to_model, superposer=superposer, results=results, search=search
+                )
             # The outputs that were read count as inputs, so that nothing is written over them.
             facility = replace(facility, files=(*facility.files, *refined.files_read))
+        if hourly and refined:
+            hourly.check(refined)
+            if results:
+                hourly.estimate(but_for=refined.pollutants)
         tiers: list[Findings] = [screen, refined] if refined else [screen]
 
-        # 4. Each concentration against its limit, and the health risk of them all.
+        # 5. Each concentration against its limit, and the health risk of them all.
         judged = judge(facility, requirements, tiers)
         risk = assess_risk(facility, requirements.for_risk, screen, refined)
 
-        # 5. The ledger. A key or a flag that is not honoured withholds the verdict.
+        # 6. The ledger. A key or a flag that is not honoured withholds the verdict.
         of_keys_and_flags = [*unknown_keys(facility), *flag_facts(flags, judged), *(package.facts if package else ())]
-        ledger = build_ledger(judged, tiers, of_keys_and_flags)
+        of_hourly = list(hourly.facts(judged, risk)) if hourly else []
+        ledger = build_ledger(judged, tiers, [*of_keys_and_flags, *of_hourly])
         judged = withheld_by(judged, of_keys_and_flags)
 
-        # 6. What the rules ask for beside the verdict, and what would make each failing pollutant pass.
-        level_review = review_levels(judged, screen.sources, refined)
-        remedies = tuple(_remedies(judged, screen, refined))
+        # 7. What the rules ask for beside the verdict, and what would make each failing pollutant pass.
+        level_review = review_levels(judged, screen.sources, refined, drafter.picked if drafter else None)
+        remedies = tuple(_remedies(judged, screen, refined, hourly))
 
+    judged = withheld_by(judged, of_hourly)
     room = tuple(headroom(judged, refined.refinement.highest_checked if refined else {}))
     lacks_weather = bool(screen_first and has_aermod and for_aermod and not setup.weather)
     return Assessment(
@@ -143,7 +165,9 @@ def assess_facility(
         level_review=level_review,
         risk=risk,
         final=package,
-        warnings=_warnings(screened, screen, refined, lacks_weather),
+        estimates=hourly.estimates(judged) if hourly else None,
+        draft=drafter.record if drafter and refined else None,
+        warnings=(*_warnings(screened, screen, refined, lacks_weather), *(hourly.warnings() if hourly else ())),
         notes=tuple(analysis_notes(judged, screen.sources)),
         files=_input_files(setup, requirements, screen, refined),
     )
@@ -156,41 +180,70 @@ def _check_flags(facility: Facility, flags: list[str], has_aermod: bool) -> None
         raise InputError("--refine-all and --screen-first contradict each other", cure="Give one of them.")
     if refine_all and not (has_aermod or has_results):
         raise InputError("there is no AERMOD to refine with", cure="Name it with --aermod or MODELPREP_AERMOD.")
+    for other in ("--final", "--results"):
+        if "--draft" in flags and other in flags:
+            raise InputError(f"--draft and {other} contradict each other", cure="Give one of them.")
+    if "--draft" in flags and not has_aermod:
+        cure = "Name it with --aermod or MODELPREP_AERMOD. Without --draft, weather alone gives estimates."
+        raise InputError("--draft needs AERMOD", cure=cure)
     if "--final" in flags and not has_aermod:
         raise InputError("--final needs AERMOD to run the decks", cure="Name it with --aermod or MODELPREP_AERMOD.")
-    if (refine_all or has_results or "--final" in flags) and not facility.meteorology:
+    if (refine_all or has_results or "--final" in flags or "--draft" in flags) and not facility.meteorology:
         raise InputError("AERMOD needs weather", file=facility.files[0], cure=ADD_WEATHER)
+
+
+def _hourly_model(
+    setup: Setup, requirements: Requirements, progress: Progress | None, draft: bool
+) -> Estimating | None:
+    """The hourly model for a facility; None if it has no weather."""
+    if setup.weather is None:
+        return None
+    from modelprep.assess.estimating import Estimating
+
+    return Estimating(setup, requirements, progress, draft=draft)
 
 
 def _pollutants_for_aermod(screened: JudgedLimits, screen_first: bool) -> set[str]:
     """The names of the pollutants that AERMOD is to model, given the screen's results in ``screened``.
 
-    They are all that have a limit, or with ``screen_first`` those that the screen does not clear. An additive group is
-    judged as one sum, so the other members of their groups come too, and so do the members of those members' groups.
+    They are all that have a limit, or with ``screen_first`` those that the screen does not clear.
     """
     if screen_first:
         names = set(screened.uncleared)
     else:
         names = {requirement.pollutant.name for requirement in screened.requirements.items}
+    return _with_partners(screened.facility, names)
+
+
+def _with_partners(facility: Facility, pollutants: Collection[str]) -> set[str]:
+    """Some pollutants' names, with the other members of their additive groups, and those of these members' groups."""
+    names = set(pollutants)
     while True:
-        groups = [group for group in screened.facility.summed_groups if names.intersection(group.pollutants)]
+        groups = [group for group in facility.summed_groups if names.intersection(group.pollutants)]
         partners = {name for group in groups for name in group.pollutants}
         if partners <= names:
             return names
         names |= partners
 
 
-def _remedies(judged: JudgedLimits, screen: ScreenFindings, refined: RefinedFindings | None) -> Iterator[Remedy]:
+def _remedies(
+    judged: JudgedLimits, screen: ScreenFindings, refined: RefinedFindings | None, hourly: Estimating | None
+) -> Iterator[Remedy]:
     """The changes of rate, height, shroud or hours that would make each failing pollutant pass.
 
-    The pollutants that fail in AERMOD come first, and then those that fail in the screen. ``refined`` is None if there
-    are no results of AERMOD's.
+    The pollutants that fail in AERMOD come first, then those that fail in the screen, and then in the ``hourly``
+    model, which also stands in for AERMOD in a draft. ``refined`` is None if there are no results of AERMOD's.
     """
     if refined:
         from modelprep.assess.remedies.refined_trials import refined_remedies
 
-        yield from refined_remedies(judged, screen.sources, refined)
-    yield from screen_remedies(judged, screen.sources)
+        drafted = hourly.drafted(judged) if hourly else ()
+        in_full = tuple(c for c in judged.evaluated if c.pollutant not in drafted)
+        yield from refined_remedies(replace(judged, evaluated=in_full), screen.sources, refined)
+    for remedy in screen_remedies(judged, screen.sources):
+        yield hourly.qualified(remedy, judged) if hourly else remedy
+    if hourly:
+        yield from hourly.remedies(judged, screen.sources, refined)
 
 
 def _warnings(

@@ -15,7 +15,8 @@ from postproc.verdict.coverage import Coverage, worded
 from postproc.verdict.judging import GroupSum, Judgement, Modeled, Outcome, Term
 from postproc.verdict.ledger import Fact
 
-Tier = Literal["screen", "refined"]
+Tier = Literal["screen", "refined", "hourly"]
+"""The last is only a remedy's: the hourly model decides no comparison."""
 RemedyKind = Literal["facility rate", "source rate", "stack height", "hours", "shroud"]
 Test = Literal["", "limit", "significance", "standard", "contribution", "increment"]
 """What a pollutant passes by: an air toxic's limit, an insignificant impact, a total under the standard, an

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from modelprep.cli._estimates import print_estimates
 from modelprep.cli._risk import print_risk
 from modelprep.cli._terminal import print_table, progress_bar, say, warn
 from postproc.support.wording import figure
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 
 _OUTCOMES = {"pass": "pass", "fail": "EXCEEDS", "incomplete": "INCOMPLETE"}
 _LIMITS = {"aac": "air toxics", "sil": "significant impact", "naaqs": "federal", "increment": "PSD increment"}
+_REMEDIES = {
+    "Any one of these makes its pollutant pass:": ("screen", "refined"),
+    "By the hourly model, any one of these should make its pollutant pass in AERMOD:": ("hourly",),
+}
 
 
 @click.command("assess")
@@ -32,6 +37,7 @@ _LIMITS = {"aac": "air toxics", "sil": "significant impact", "naaqs": "federal",
     "--aermod", metavar="EXE", envvar="MODELPREP_AERMOD", help="EPA's AERMOD, which then decides every pollutant."
 )
 @click.option("--screen-first", is_flag=True, help="Run AERMOD only for what the screen does not clear.")
+@click.option("--draft", is_flag=True, help="Run AERMOD only at the receptors that the hourly model picks.")
 @click.option("--final", is_flag=True, help="Run each deck whole, and package its listing and plot files.")
 @click.option("--refine-all", is_flag=True, help="Stop unless AERMOD can be run for every pollutant.")
 @click.option("--bpipprm", metavar="EXE", envvar="MODELPREP_BPIPPRM", help="EPA's BPIPPRM, for building downwash.")
@@ -60,7 +66,7 @@ def command(facility: Path, output: Path, **options: Any) -> None:
         and not (options["refine_all"] or options["scheduler"] or options["final"])
     ):
         options["screen_first"] = True  # the variable says where AERMOD is, not that a plant with no weather needs it
-    with _ending_like_ctrl_c(), progress_bar("AERMOD") as progress:
+    with _ending_like_ctrl_c(), progress_bar("Modeling") as progress:
         assessment = assess_facility(loaded, progress=progress, **options)
     write_submittal(assessment, output)
     for warning in assessment.warnings:
@@ -101,20 +107,22 @@ def _percent(share: float) -> str:
 
 def _print(assessment: Assessment) -> None:
     """Print the results table, the verdict with its gaps, and what would make a failing pollutant pass."""
-    say(assessment.facility.site.name)
+    say(f"DRAFT: {assessment.facility.site.name}" if assessment.draft else assessment.facility.site.name)
     say()
     headings = ("Pollutant", "Period", "Tier", "ug/m3", "Limit", "Kind", "Of limit", "Result")
     print_table(headings, _rows(assessment), numeric=(3, 4, 6))
     print_risk(assessment.risk)
+    print_estimates(assessment)
     say()
     say(f"Verdict: {assessment.verdict.upper()}. {assessment.summary}")
     for gap in assessment.gaps:
         say(f"  - {gap}")
-    if remedies := [remedy for remedy in assessment.remedies if remedy.value is not None]:
-        say()
-        say("Any one of these makes its pollutant pass:")
-        for remedy in remedies:
-            say(f"  - {remedy.pollutant} ({remedy.tier}): {remedy.text}")
+    for heading, tiers in _REMEDIES.items():
+        if remedies := [remedy for remedy in assessment.remedies if remedy.value is not None and remedy.tier in tiers]:
+            say()
+            say(heading)
+            for remedy in remedies:
+                say(f"  - {remedy.pollutant} ({remedy.tier}): {remedy.text}")
     for change in assessment.net_changes:
         if change.no_net_increase or change.new_source_mact:
             ground = "has no net increase" if change.no_net_increase else "has New Source MACT"

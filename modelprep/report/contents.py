@@ -12,6 +12,7 @@ from modelprep.report.sections import (
     ambient,
     blasting,
     cumulative,
+    estimates,
     ledger,
     level_review,
     mixtures,
@@ -32,6 +33,7 @@ def assessment_document(assessment: Assessment) -> Document:
     parts = {
         "Results": verdict.results,
         "Review of the levels": level_review.level_review,
+        "Estimates by the hourly model": estimates.estimates,
         "Ways to pass": verdict.remedies,
         "Scenarios": scenarios.scenarios,
         "Significance and nearby sources": cumulative.cumulative,
@@ -49,6 +51,7 @@ def assessment_document(assessment: Assessment) -> Document:
         "Screening": screen.screening,
         "Cross-check with SCREEN3": screen.cross_check,
         "Refined modeling": refined.refined,
+        "Cross-check with the hourly model": estimates.cross_check,
         "Source shares": rates.shares,
         "Headroom": verdict.headroom,
         "Stated facts": ledger.ledger,
@@ -62,8 +65,10 @@ def assessment_document(assessment: Assessment) -> Document:
         if blocks:
             sections.append(Section(title, blocks))
     name, permit = assessment.facility.site.name, assessment.facility.site.permit
-    footer = " · ".join(filter(None, (name, permit, f"modelprep {__version__}")))
-    return Document("Ambient impact assessment", name, list(verdict.opening(assessment)), sections, footer)
+    mark = "DRAFT, not for submission" if assessment.draft else None
+    kind = "Ambient impact assessment" + (f": {mark}" if mark else "")
+    footer = " · ".join(filter(None, (mark, name, permit, f"modelprep {__version__}")))
+    return Document(kind, name, list(verdict.opening(assessment)), sections, footer)
 
 
 def _risk(assessment: Assessment) -> Iterator[Block]:

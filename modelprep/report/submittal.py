@@ -42,7 +42,8 @@ def write_submittal(assessment: Assessment, folder: str | PathLike[str]) -> None
             add_form_sheets(workbook, facility)
         maps = [block for block in document.blocks if isinstance(block, Map)]
         if maps and facility.crs:
-            write_gis(maps[-1], facility.crs, document.title, draft / "map")  # the last has the results, if any has
+            with_results = [block for block in maps if block.layers] or maps  # AERMOD's come after any others
+            write_gis(with_results[-1], facility.crs, document.title, draft / "map")
         _save_json(manifest(assessment, draft), draft / "manifest.json")
 
 

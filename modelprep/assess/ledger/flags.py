@@ -33,8 +33,8 @@ def flag_facts(given: Collection[str], judged: JudgedLimits) -> Iterator[Fact]:
             yield from _aermod_facts(flag, given, facility, screened, refined)
         elif flag == "--refine-all" and screened:
             yield _not_run(flag, facility, screened)
-        elif flag == "--final":
-            continue  # the whole runs give its entry
+        elif flag in ("--draft", "--final"):
+            continue  # their runs give their entries
         elif flag == "--screen-first" and "--final" in given:
             yield replaced(flag, "With --final every deck is run, so AERMOD decides every pollutant.")
         elif flag == "--bpipprm":

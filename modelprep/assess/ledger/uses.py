@@ -120,7 +120,7 @@ _AERMOD_ALONE = (
     ("receptors.industrial", "The screen decides, and takes all land as non-industrial."),
     (
         "meteorology.surface meteorology.profile meteorology.station_elevation aermod.partial_year",
-        "The screen decides, with its whole range of weather. AERMOD can give more: name it to have it decide.",
+        "The screen decides, with its whole range of weather. The hourly model's estimates use these hours.",
     ),
     (
         "receptors.points receptors.fence_spacing receptors.grids receptors.refine",

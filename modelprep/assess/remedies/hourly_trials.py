@@ -105,7 +105,9 @@ class _HourlyTrials:
         return (self._base.setup.receptors[sorted(rows or {0})] + self._watched).distinct()
 
     def _field(self, setup: Setup, decks: Sequence[PlainDeck], receptors: Receptors) -> Field:
-        return Field(replace(setup, receptors=receptors), decks, statistics_at(self._estimator, setup, decks, receptors))
+        return Field(
+            replace(setup, receptors=receptors), decks, statistics_at(self._estimator, setup, decks, receptors)
+        )
 
     def _judged(self, requirements: Requirements, field: Field) -> JudgedLimits:
         """A changed facility's highest values, corrected to AERMOD's and raised by the `MARGIN`, against its limits."""

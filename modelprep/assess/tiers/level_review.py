@@ -6,7 +6,7 @@ impact multiplier: its own highest value at 1 lb/hr. Concentrations are in µg/m
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from modelprep.assess.judging import JudgedLimits
 from modelprep.assess.results import AssessedLimit, Tier
 from modelprep.decks.aermod.plan import PlainDeck, Target
+from modelprep.decks.aermod.setup import Setup
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import LB_PER_HR
 from modelprep.geometry.receptors.points import Receptors
@@ -26,6 +27,9 @@ from postproc.averages.averager import Average
 if TYPE_CHECKING:
     from modelprep.assess.tiers.refined.tier import RefinedFindings
     from modelprep.assess.tiers.screen.source_result import SourceResult
+
+Pick = Callable[[Setup, Sequence[PlainDeck]], Receptors]
+"""Gives the receptors at which a draft runs some decks."""
 
 _SEAM_M = 1.0  # the gap that two outlines may leave where they are meant to meet
 
@@ -76,7 +80,7 @@ class LevelReview:
 
 
 def review_levels(
-    judged: JudgedLimits, sources: Sequence[SourceResult], refined: RefinedFindings | None
+    judged: JudgedLimits, sources: Sequence[SourceResult], refined: RefinedFindings | None, pick: Pick | None = None
 ) -> LevelReview:
     """The review of the air toxics' limits, at the tier that decides each. ``sources`` are the screen's results."""
     facility, asked = judged.facility, judged.facility.rules.review
@@ -85,7 +89,7 @@ def review_levels(
     if facility.receptors.industrial or asked.non_industrial or asked.multiples:
         is_open = ~on_industrial_land(facility, refined.refinement.receptors) if refined else np.ones(0, bool)
         levels = [_reviewed(comparison, judged, refined, is_open) for comparison in toxics]
-    multipliers = _multipliers(toxics, sources, refined) if asked.unit_multipliers else ()
+    multipliers = _multipliers(toxics, sources, refined, pick) if asked.unit_multipliers else ()
     return LevelReview(tuple(levels), tuple(multipliers))
 
 
@@ -162,7 +166,7 @@ def _target(requirement: Requirement, refined: RefinedFindings) -> Target:
 
 
 def _multipliers(
-    toxics: Sequence[AssessedLimit], sources: Sequence[SourceResult], refined: RefinedFindings | None
+    toxics: Sequence[AssessedLimit], sources: Sequence[SourceResult], refined: RefinedFindings | None, pick: Pick | None
 ) -> Iterator[UnitMultiplier]:
     """Each source's multiplier for each period: AERMOD's if it decides and is at hand, else the screen's."""
     by_aermod: dict[str, dict[str, Target]] = {}
@@ -172,7 +176,7 @@ def _multipliers(
             for source in refined.field.deck_of[target].rates:
                 by_aermod.setdefault(source, {}).setdefault(comparison.period, target)
     if refined and by_aermod:
-        yield from _from_aermod(by_aermod, refined)
+        yield from _from_aermod(by_aermod, refined, pick)
     results = {result.id: result for result in sources}
     for source, period in dict.fromkeys((c.requirement.modeled_as(s), c.period) for c in toxics for s in c.rates):
         result = results.get(source)
@@ -182,7 +186,9 @@ def _multipliers(
             )
 
 
-def _from_aermod(targets: Mapping[str, Mapping[str, Target]], refined: RefinedFindings) -> Iterator[UnitMultiplier]:
+def _from_aermod(
+    targets: Mapping[str, Mapping[str, Target]], refined: RefinedFindings, pick: Pick | None
+) -> Iterator[UnitMultiplier]:
     """The multipliers from each source's own hourly values. ``targets`` has the statistics by source and period."""
     assert refined.superposer is not None
     field, decks = refined.field.network, []
@@ -191,7 +197,8 @@ def _from_aermod(targets: Mapping[str, Mapping[str, Target]], refined: RefinedFi
         pollutant = next(iter(by_period.values())).requirement.pollutant
         rate = SourceRate(LB_PER_HR, LB_PER_HR, 1.0, "1 lb/hr")
         decks.append(PlainDeck(replace(pollutant, criteria=None), {source: rate}, averages))
-    found = refined.superposer.statistics(field.setup, decks, field.setup.receptors)
+    receptors = pick(field.setup, decks) if pick else field.setup.receptors
+    found = refined.superposer.statistics(field.setup, decks, receptors)
     for (source, by_period), statistics in zip(targets.items(), found, strict=True):
         for period, target in by_period.items():
             highest = float(statistics[target.average].values.max()) * target.scale

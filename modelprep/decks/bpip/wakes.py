@@ -1,7 +1,8 @@
 """Tiers and groups of tiers as BPIPPRM sees them from each wind direction, and whether a stack's arrays show them.
 
 The method is that of section 2 of EPA's User's Guide to the Building Profile Input Program. It serves to check an
-output and never to replace one, so whatever lies near one of the guide's thresholds is allowed to fall either way.
+output, so whatever lies near one of the guide's thresholds is allowed to fall either way. It replaces one only for the
+hourly model's estimates, and never in a deck.
 """
 
 from __future__ import annotations
@@ -88,6 +89,27 @@ class WakeLayout:
         """
         wakes = (float(_wake(s, _scale(s.height, s.most), base).max()) for s in self._near(stack))
         return max([0.0, *wakes])
+
+    def dimensions(self, stack: shapely.Point, base: float) -> dict[str, tuple[float, ...]]:
+        """An estimate of BPIPPRM's 36 values in m under each keyword, for a stack; empty if no wake reaches it.
+
+        In each direction they are those of the structure with the highest wake over the stack's ``base`` elevation,
+        and of the narrowest among equals.
+        """
+        origin, distances = _sides(shapely.get_coordinates(stack))[0], shapely.distance(self._footprints, stack)
+        highest, arrays = np.zeros(DIRECTIONS), np.zeros((len(KEYWORDS), DIRECTIONS))
+        for structure in self._near(stack):
+            sides = structure.least - origin
+            left, right, up, down = sides
+            scale = _scale(structure.height, sides)
+            inside = (np.minimum(left, right) + _ASIDE * scale > 0) & (up + _UPWIND * scale > 0)
+            inside &= _distance(structure, distances) < REACH * scale
+            inside &= structure.joined.sum(axis=0) >= min(len(structure.members), 2)
+            wake = _wake(structure, scale, base)
+            wins = inside & np.where(np.isclose(wake, highest), left + right < arrays[1], wake > highest)
+            own = np.array([np.full(DIRECTIONS, structure.height), left + right, up + down, -up, (left - right) / 2])
+            highest[wins], arrays[:, wins] = wake[wins], own[:, wins]
+        return dict(zip(KEYWORDS, map(tuple, arrays.tolist()), strict=True)) if highest.any() else {}
 
     def mismatch(self, stack: shapely.Point, base: float, arrays: Arrays, *, level: bool = False) -> str:
         """A clause on how BPIPPRM's output for a stack fails to fit these buildings; empty if it fits.

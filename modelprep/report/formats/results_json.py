@@ -33,10 +33,13 @@ def results_json(assessment: Assessment) -> dict[str, object]:
         },
         "verdict": assessment.verdict,
         "summary": assessment.summary,
+        "draft": assessment.draft is not None,
         "gaps": list(assessment.gaps),
         "ledger": [fact.to_json() for fact in assessment.ledger],
         "sources": [_source(result) for result in assessment.sources],
         "comparisons": [_comparison(c) for c in assessment.comparisons],
+        "estimates": [row.as_row() for row in assessment.estimates.rows] if assessment.estimates else [],
+        "hourly_model": _hourly_model(assessment),
         "limits": _limits(assessment),
         "limit_list": facility.agency_list and facility.agency_list.to_json(),
         **ambient_json(facility),
@@ -106,6 +109,19 @@ def results_json(assessment: Assessment) -> dict[str, object]:
         "risk": assessment.risk.to_json() if assessment.risk else None,
         "warnings": list(assessment.warnings),
         "notes": list(assessment.notes),
+    }
+
+
+def _hourly_model(assessment: Assessment) -> dict[str, object] | None:
+    """What the hourly model had and lacked, its sums and risks, and a draft's counts; None without weather."""
+    if (found := assessment.estimates) is None:
+        return None
+    return {
+        "notes": list(found.notes),
+        "not_modeled": [{"pollutant": name, "lacks": list(lacks)} for name, lacks in found.not_modeled.items()],
+        "additive_groups": [{"name": added.group, "term": added.term, "sum": added.total} for added in found.sums],
+        "risks": [{"name": r.comparison.pollutant, "share_of_threshold": r.comparison.ratio} for r in found.risks],
+        "draft": assessment.draft and asdict(assessment.draft),
     }
 
 

@@ -32,6 +32,10 @@ _RECEPTORS = {
     "given": "Given by the applicant",
     "sensitive": "Sensitive places",
 }
+_DRAFT = (
+    "The maxima, the violations and the values at named places are AERMOD's. At the other receptors, and so in most "
+    "of each map and in any radius of impact, the values are the hourly model's."
+)
 _PRINTED_MAPS = 4
 _MOST_PLACES = 40
 
@@ -55,6 +59,8 @@ def refined(assessment: Assessment) -> Iterator[Block]:
         return
     model = sentences("AERMOD", refinement.version)
     yield Paragraph(sentences(f"The refined values are from EPA's {model}.", refinement.method))
+    if assessment.draft:
+        yield Paragraph(sentences(assessment.draft.sentence, _DRAFT))
     yield Paragraph(sentences(refinement.terrain, refinement.downwash))
     comparisons = [comparison for comparison in assessment.deciding if comparison.requirement in refinement.values]
     yield _maxima(comparisons, refinement)
@@ -64,6 +70,8 @@ def refined(assessment: Assessment) -> Iterator[Block]:
         caption = (
             "AERMOD's concentrations in ambient air. Contours are interpolated between the receptors that are kept."
         )
+        if assessment.draft:
+            caption = "A draft: AERMOD's concentrations near the maxima, and the hourly model's elsewhere."
         yield Map(caption, site, _PRINTED_MAPS, overview=True)
     yield Heading("Receptors and sources")
     yield _receptors(refinement)

@@ -12,7 +12,7 @@ from modelprep.report.document import OUTCOMES, Cell, Column, Status
 UG = "µg/m³"
 MOST_ROWS = 300
 """A longer table is abridged on pages, and whole only in the workbook."""
-TIERS = {"screen": "Screen", "refined": "AERMOD"}
+TIERS = {"screen": "Screen", "refined": "AERMOD", "hourly": "Hourly model"}
 LIMIT_KINDS = {
     "aac": "air toxics",
     "sil": "significant impact level",

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from modelprep.assess.assessment import Assessment
 from modelprep.assess.results import AdditiveSum, AssessedLimit, NetChange
+from modelprep.assess.tiers.hourly.estimates import MARGIN
 from modelprep.facility.model.units import LB_PER_HR
 from modelprep.report.document import (
     OUTCOMES,
@@ -78,6 +79,8 @@ def _models(assessment: Assessment) -> str:
     text = "Internal screen (not an EPA-approved model)"
     if assessment.cross_check:
         text += ", cross-checked with SCREEN3"
+    if assessment.estimates and assessment.estimates.rows:
+        text += "; hourly model (not approved either)"
     if assessment.refinement:
         text += f"; {sentences('AERMOD', assessment.refinement.version)}"
     return text
@@ -189,6 +192,10 @@ def remedies(assessment: Assessment) -> Iterator[Block]:
         "Each change stands by itself, and is for the pollutant named. Where a share of the limit is given, the "
         "facility was assessed again with that change, by the model shown."
     )
+    if any(remedy.tier == "hourly" for remedy in assessment.remedies):
+        yield Paragraph(
+            f"The hourly model's changes are for AERMOD to confirm. Their shares have {MARGIN - 1:.0%} added."
+        )
     yield Table(
         "Changes that would bring a pollutant under its limits",
         (POLLUTANT, Column("Change"), _MODEL, Column("Share of limit after", "share")),

@@ -24,7 +24,9 @@ def cross_check(estimator: Estimator, refined: RefinedFindings, left_out: Collec
         return []
     rows = sorted({field.maxima[target] for deck in decks for target in deck.targets})
     checked = {}
-    for deck, statistics in zip(decks, estimator.statistics(field.setup, decks, field.setup.receptors[rows]), strict=True):
+    for deck, statistics in zip(
+        decks, estimator.statistics(field.setup, decks, field.setup.receptors[rows]), strict=True
+    ):
         for target in deck.targets:
             values = statistics[target.average].shifted(target.offset).values
             value = as_printed(values[rows.index(field.maxima[target])]) * target.scale

@@ -99,7 +99,7 @@ def bare_impacts(
 
 
 def _with_building_dimensions(setup: Setup) -> tuple[Setup, bool]:
-    """The setup with our own building dimensions for each stack that has none from BPIPPRM, and whether any needs them."""
+    """The setup with our own building dimensions for each stack that lacks BPIPPRM's, and whether any did."""
     facility = setup.facility
     if not facility.aermod.downwash or not (tiers := based_tiers(facility, setup.sources, setup.ground)):
         return setup, False
@@ -107,7 +107,9 @@ def _with_building_dimensions(setup: Setup) -> tuple[Setup, bool]:
     for stack in based_stacks(facility, setup.sources, setup.ground):
         if not stack.downwash and (own := layout.dimensions(shapely.Point(stack.location), stack.elevation)):
             arrays[stack.id] = own
-    sources = tuple(replace(model, downwash=arrays[model.id]) if model.id in arrays else model for model in setup.sources)
+    sources = tuple(
+        replace(model, downwash=arrays[model.id]) if model.id in arrays else model for model in setup.sources
+    )
     return replace(setup, sources=sources), bool(arrays)
 
 

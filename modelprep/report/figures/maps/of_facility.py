@@ -46,7 +46,8 @@ def results_map(assessment: Assessment) -> SiteMap:
         requirement = comparison.requirement
         at_kept = refinement.values[requirement] + requirement.steady_background
         at_dropped = np.full(len(dropped), np.nan)
-        layers.append(Layer(_layer_name(comparison), np.append(at_kept, at_dropped), limit=requirement.limit))
+        name = layer_name(comparison) + (", draft" if assessment.draft else "")
+        layers.append(Layer(name, np.append(at_kept, at_dropped), limit=requirement.limit))
     places = [Feature(name, shapely.Point(kept.x[index], kept.y[index])) for index, name in kept.named.items()]
     covered = shapely.MultiPoint(np.c_[kept.x, kept.y]).envelope
     nearby = [
@@ -57,7 +58,7 @@ def results_map(assessment: Assessment) -> SiteMap:
     return replace(site, sources=[*site.sources, *nearby], receptors=receptors, layers=layers, places=places)
 
 
-def _layer_name(comparison: AssessedLimit) -> str:
+def layer_name(comparison: AssessedLimit) -> str:
     """Return a name such as "Toluene, annual" or "PM10, 24-hr (federal standard), with background"."""
     name = f"{comparison.pollutant}, {comparison.period}"
     if comparison.requirement.kind != "aac":
