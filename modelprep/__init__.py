@@ -2,7 +2,7 @@
 
 ``load_facility``, ``assess_facility`` and ``write_submittal`` are the main job. ``audit_submittal`` and
 ``diff_submittals`` review someone else's. ``read_files`` reads and judges model files, with the `postproc` package.
-``combine_runs`` multiplies unit-rate runs by a table of rates.
+``combine_runs`` multiplies unit-rate runs by a table of rates, and ``estimate_facility`` runs the hourly model.
 The names in ``__all__`` are kept by every later release; the modules that hold them are private.
 """
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from modelprep.assess.assessment import Assessment
     from modelprep.assess.cautions import check_facility
     from modelprep.assess.decks import write_decks
+    from modelprep.assess.estimating import estimate_facility
     from modelprep.assess.ladder import assess_facility
     from modelprep.audit.diff import Diff, diff_submittals
     from modelprep.audit.review import Review, audit_submittal
@@ -39,6 +40,7 @@ else:
             ".assess.assessment": ("Assessment",),
             ".assess.cautions": ("check_facility",),
             ".assess.decks": ("write_decks",),
+            ".assess.estimating": ("estimate_facility",),
             ".assess.ladder": ("assess_facility",),
             ".audit.diff": ("Diff", "diff_submittals"),
             ".audit.review": ("Review", "audit_submittal"),
@@ -72,6 +74,7 @@ __all__ = [
     "combine_runs",
     "diff_submittals",
     "draw_files",
+    "estimate_facility",
     "import_deck",
     "load_facility",
     "read_files",
