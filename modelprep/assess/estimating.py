@@ -72,7 +72,7 @@ class Estimating:
         self, setup: Setup, requirements: Requirements, progress: Progress | None = None, *, draft: bool = False
     ) -> None:
         self._setup, self._requirements = setup, requirements
-        self._estimator = Estimator(weather_of(setup), progress)
+        self._estimator = Estimator(weather_of(setup), progress, exact_peaks=draft)
         self._own: HourlyFindings | None = None
         self._checks: list[Estimate] = []
         self._lacking: dict[str, tuple[str, ...]] = {}

@@ -22,12 +22,16 @@ _TABLES_SHARE = 0.8  # of the work
 
 
 def averages_of(
-    run: HourlyRun, averages: Iterable[Average] | Mapping[str, Iterable[Average]], progress: Progress | None = None
+    run: HourlyRun,
+    averages: Iterable[Average] | Mapping[str, Iterable[Average]],
+    progress: Progress | None = None,
+    *,
+    candidates: int = _CANDIDATES,
 ) -> RunAverages:
     """Return statistics of each of a run's totals at every receptor. ``averages`` may differ from total to total.
 
-    The highest receptor of each statistic, and those near it in value, are computed without tables. So leave out
-    beforehand any receptors whose values do not count.
+    The highest receptor of each statistic, and those near it in value, are computed without tables: so many
+    ``candidates`` at a time. So leave out beforehand any receptors whose values do not count.
     """
     if isinstance(averages, Mapping):
         wanted = {name: list(averages.get(name, ())) for name in run.totals}
@@ -35,9 +39,10 @@ def averages_of(
         for_all = list(averages)
         wanted = dict.fromkeys(run.totals, for_all)
     report = progress or (lambda done, total: None)
-    found = _averaged(run, wanted, lambda done, total: report(_TABLES_SHARE * done, total), direct=False)
-    settled = np.full(len(run.receptors), len(run.receptors) < TABLES_PAY_FROM)
-    while len(rows := _candidates(found, settled)):
+    are_few = len(run.receptors) < 2 * TABLES_PAY_FROM  # tables would need a second pass, for the highest
+    found = _averaged(run, wanted, lambda done, total: report(_TABLES_SHARE * done, total), direct=are_few)
+    settled = np.full(len(run.receptors), are_few)
+    while len(rows := _candidates(found, settled, candidates)):
         again = _averaged(
             replace(run, receptors=run.receptors[rows]),
             wanted,
@@ -70,13 +75,13 @@ def _averaged(run: HourlyRun, wanted: Mapping[str, list[Average]], progress: Pro
     }
 
 
-def _candidates(found: RunAverages, settled: NDArray[np.bool_]) -> NDArray[np.intp]:
+def _candidates(found: RunAverages, settled: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
     """Return the receptors to compute directly: the highest few of each statistic whose highest is not yet settled."""
     chosen = np.zeros(len(settled), dtype=bool)
     for statistics in found.values():
         for averaged in statistics.values():
             values = averaged.values
             if not settled.all() and values.max() > values[settled].max(initial=0):
-                highest = np.argsort(np.where(settled, np.inf, -values), kind="stable")[:_CANDIDATES]
+                highest = np.argsort(np.where(settled, np.inf, -values), kind="stable")[:most]
                 chosen[highest[values[highest] >= _NEAR_THE_TOP * values.max()]] = True
     return np.flatnonzero(chosen & ~settled)

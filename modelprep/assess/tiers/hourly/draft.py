@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,13 +18,14 @@ from modelprep.assess.tiers.refined.search import searched
 from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
 from modelprep.geometry.receptors.points import Receptors
-from modelprep.run.estimator import Estimator
+from modelprep.run.estimator import Estimator, places_of
 from modelprep.run.pieces.superpose import Superposer
 
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
-_MARGIN, _MARGIN_IN_WAKES = 1.06, 1.15  # how far above the hourly model AERMOD may be at one receptor
+_MARGIN, _MARGIN_IN_WAKES = 1.02, 1.10  # how far above the hourly model AERMOD may be, near a maximum
+_OF_TABLES = 1.2  # and how much farther away from one, where the model's values are from tables
 _TELLING = 0.5  # of the highest value: the two models are compared at the receptors above this
 _MOST_SEARCHES = 8
 
@@ -39,23 +40,17 @@ class _KeptValues:
         self._count = 0
 
     def has(self, receptors: Receptors) -> Mask:
-        return np.array([place in self._rows for place in _places(receptors)], bool)
+        return np.array([place in self._rows for place in places_of(receptors)], bool)
 
     def at(self, receptors: Receptors) -> Statistics:
         """The values at some receptors, of which there must be at least one."""
         if len(new := receptors[~self.has(receptors)]):
             more = self._model(new)
             self._statistics = {t: self._statistics[t].followed_by(s) if self._count else s for t, s in more.items()}
-            self._rows |= {place: self._count + row for row, place in enumerate(_places(new))}
+            self._rows |= {place: self._count + row for row, place in enumerate(places_of(new))}
             self._count += len(new)
-        rows = np.array([self._rows[place] for place in _places(receptors)], np.intp)
+        rows = np.array([self._rows[place] for place in places_of(receptors)], np.intp)
         return {target: statistic[rows] for target, statistic in self._statistics.items()}
-
-
-def _places(receptors: Receptors) -> Iterator[tuple[float, ...]]:
-    """Each receptor's easting, northing, height and ground."""
-    columns = receptors.x, receptors.y, receptors.height, receptors.elevation, receptors.hill
-    return zip(*(column.tolist() for column in columns), strict=True)
 
 
 @dataclass
@@ -168,5 +163,5 @@ def _candidates(
         wanted |= area & (at_most > highest)
         wanted[np.flatnonzero(area)[known[area].argmax()]] = True
         if target.requirement.contribution_level:
-            wanted |= at_most >= threshold(target)
+            wanted |= _OF_TABLES * at_most >= threshold(target)
     return wanted
