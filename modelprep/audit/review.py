@@ -21,6 +21,7 @@ from modelprep.audit.findings import SEVERITIES, AuditedLimit, Finding, Severity
 from modelprep.audit.settings import Settings, load_settings
 from modelprep.audit.submittal.agency import read_agency_weather
 from modelprep.audit.submittal.opening import open_submittal
+from modelprep.audit.submittal.packaged import set_superseded_aside
 from modelprep.audit.submittal.runs import Run, Submittal
 from modelprep.audit.verdict.judging import SubmittalVerdict, Withheld, judge_submittal
 from modelprep.facility.model.facility import Facility
@@ -136,6 +137,7 @@ def audit_submittal(
     facility, rule_set, agency_list = under_rules(facility, rules, limits)
     agency_weather = read_agency_weather(weather) if weather else ()
     with open_submittal(path, progress) as submittal, np.errstate(all="ignore"):
+        set_superseded_aside(submittal)
         if submittal.screen3:
             submittal.drafts = [run for run in submittal.aermod if run.is_draft]
             submittal.aermod = [run for run in submittal.aermod if not run.is_draft]

@@ -80,10 +80,10 @@ def _needed(facility: Facility, requirements: Requirements, thresholds: Threshol
         name, by_source = values.pollutant, emissions[values.pollutant]
         gaps = withholding(requirements.facts, name, by_source)
         if values.has_long_term_value:
-            annual[name] = _with_rates(replace(_bare(name, "annual", None), gaps=gaps), by_source, facility)
+            annual[name] = _with_rates(replace(bare_requirement(name, "annual", None), gaps=gaps), by_source, facility)
         if values.acute_ug_m3:
             limit = thresholds.acute_quotient and thresholds.acute_quotient * min(values.acute_ug_m3.values())
-            hourly.append(_with_rates(replace(_bare(name, "1-hr", limit), gaps=gaps), by_source, facility))
+            hourly.append(_with_rates(replace(bare_requirement(name, "1-hr", limit), gaps=gaps), by_source, facility))
     sums = _sums(risk_sums(pollutants), annual, thresholds)
     return (*annual.values(), *hourly, *sums)
 
@@ -96,7 +96,7 @@ def _emissions(facility: Facility) -> dict[str, dict[str, list[Emission]]]:
     return emissions
 
 
-def _bare(of: str, period: str, limit: float | None) -> RiskRequirement:
+def bare_requirement(of: str, period: str, limit: float | None) -> RiskRequirement:
     """The requirement for a pollutant or a sum, with no rates yet. With no ``limit``, none is ever near."""
     name = f"Risk {of}"
     return RiskRequirement(
@@ -145,7 +145,7 @@ def _sums(
         method = "Σ annual rate ÷ RfC" if risk_sum.organ else "Σ annual rate × unit risk × 1,000,000"
         unit = "" if risk_sum.organ else " in a million"
         yield replace(
-            _bare(risk_sum.name, "annual", threshold and scale * threshold),
+            bare_requirement(risk_sum.name, "annual", threshold and scale * threshold),
             is_sum=True,
             basis=f"{risk_sum.name.lower()}{unit}, which AERMOD prints as µg/m³",
             rates=_weighted([(weight, annual[name].rates) for name, weight in weights.items()], method),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
@@ -17,10 +18,10 @@ from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.methods import rates
 from modelprep.methods.requirements import Requirement, find_requirements
+from modelprep.methods.risk_rates import with_risk
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.timing import emission_factors
 from modelprep.screen import Case
-from postproc.limits import criteria_pollutant
 from postproc.readers.deck import DeckSource, Place
 from postproc.readers.deck.keywords import PARAMETERS
 
@@ -28,27 +29,51 @@ from postproc.readers.deck.keywords import PARAMETERS
 class Application:
     """The permit application's sources, rates and limits, as the models should have been given them.
 
-    Sources and pollutants are keyed by the application's own names.
+    Sources and pollutants are keyed by the application's own names. A source as a scenario changes it is one more
+    source, such as "BOILER (Half load)", and the nearby and retired ones are among them too.
     """
 
     def __init__(self, facility: Facility) -> None:
         self.facility = facility
-        self.sources = {source.id: source for source in facility.sources}
-        self.requirements: defaultdict[str, list[Requirement]] = defaultdict(list)
-        required = find_requirements(replace(facility, scenarios=(), exclusive_groups=()))
+        self.sources = facility.source_by_id
+        self.neighbours = frozenset(source.id for source in facility.neighbours)
+        self.project = frozenset(name for name in self.sources if self.original(name) in facility.project)
+        required = with_risk(facility, find_requirements(facility))
         self.without_limit = required.without_limit
-        for requirement in required.items:
-            self.requirements[requirement.pollutant.name].append(_with_what_is_not_audited(facility, requirement))
-        self.shroud = {source.id: shroud_factor(source) for source in facility.sources}
-        self._entries: defaultdict[tuple[str, str], list[Emission]] = defaultdict(list)
-        for emission in facility.emissions:
-            self._entries[emission.pollutant, emission.source].append(emission)
+        self.as_stated = {_by_modeled_sources(facility, stated): stated for stated in required.modeled}
+        """For each requirement, whose rates go by the names in `sources`, the one that ``assess`` has."""
+        self.for_risk = [requirement for requirement in self.as_stated if requirement.kind == "risk"]
+        self.requirements: dict[str, list[Requirement]] = {pollutant.name: [] for pollutant in facility.pollutants}
+        """Each pollutant's limits, in every scenario."""
+        self._modeled: defaultdict[str, list[Requirement]] = defaultdict(list)
+        for requirement in self.as_stated:
+            self._modeled[requirement.pollutant.name].append(requirement)
+            if requirement.kind != "risk":
+                self.requirements[requirement.pollutant.name].append(requirement)
+        self.pollutants = {p.name: p for p in (*facility.pollutants, *(r.pollutant for r in self.for_risk))}
+        """With those that a deck has for a value or a sum of health risk."""
+        self.shroud = {name: shroud_factor(source) for name, source in self.sources.items()}
+        self._entries = _entries_in_each_scenario(facility)
         self.permitted: dict[str, dict[str, float]] = {pollutant.name: {} for pollutant in facility.pollutants}
-        """The highest short-term rate in g/s of each source that emits a pollutant."""
-        for (pollutant, source), entries in self._entries.items():
-            if rate := rates.highest_rate(entries, rates.schedule(self.sources[source])):
+        """The highest short-term rate in g/s, in any scenario, of each of the plant's sources of a pollutant."""
+        for (pollutant, source), in_each in self._entries.items():
+            hours = rates.schedule(self.sources[source])
+            if rate := max(rates.highest_rate(entries, hours) or 0.0 for entries in in_each):
                 self.permitted[pollutant][source] = rate
         self._allowed: dict[tuple[str, str, bool], tuple[float, ...]] = {}
+
+    def original(self, source: str) -> str:
+        """The name of a source as the application writes it, for one that a scenario may have changed."""
+        return self.facility.originals.get(source, source)
+
+    def emitters(self, pollutant: str) -> set[str]:
+        """The names of all the sources that a run of a pollutant may have, the neighbours among them."""
+        return {*self.permitted.get(pollutant, ()), *(name for r in self._modeled[pollutant] for name in r.rates)}
+
+    def significance_level(self, limit: Requirement) -> Requirement | None:
+        """The significant impact level that goes with a standard or an increment, in the same scenario."""
+        levels = (other for other in self.requirements[limit.pollutant.name] if other.kind == "sil")
+        return next((one for one in levels if (one.period, one.scenario) == (limit.period, limit.scenario)), None)
 
     @cached_property
     def in_aermod(self) -> dict[str, Release]:
@@ -58,10 +83,8 @@ class Application:
     @cached_property
     def nearby(self) -> dict[str, Release]:
         """Each source of another plant as a deck should have it, but for roads."""
-        names = {source.id for source in self.facility.neighbours if source.status == "nearby"}
-        theirs = replace(self.facility, sources=(), scenarios=())
-        models = (model for model in model_sources(theirs, 0.0) if model.source.id in names and not model.pieces)
-        return {model.source.id: _release(model, self.facility.urban) for model in models}
+        others = (source for source in self.facility.neighbours if not isinstance(source, kinds.Road))
+        return {s.id: self.in_aermod[s.id] for s in others if s.status == "nearby" and s.id in self.in_aermod}
 
     @cached_property
     def road_by_piece(self) -> dict[str, str]:
@@ -71,15 +94,15 @@ class Application:
     @cached_property
     def _described(self) -> tuple[ModelSource, ...]:
         """The sources as modelprep would write them into a deck."""
-        placed = tuple(source if source.footprint else _at_origin(source) for source in self.facility.sources)
-        return model_sources(
-            replace(self.facility, sources=placed, scenarios=(), neighbours=()), self.facility.site.elevation or 0.0
-        )
+        placed = tuple(source if source.footprint else _at_origin(source) for source in self.sources.values())
+        as_one_plant = replace(self.facility, sources=placed, scenarios=(), neighbours=())
+        return model_sources(as_one_plant, self.facility.site.elevation or 0.0)
 
     @cached_property
     def plans(self) -> dict[str, ScreenPlan]:
-        """The SCREEN3 runs that ``assess`` would make of each source."""
-        return {plan.source.id: plan for plan in plan_screen(self.facility)}
+        """The SCREEN3 runs that ``assess`` would make of each of the plant's own sources."""
+        own = (*self.facility.sources, *self.facility.variants)
+        return {plan.source.id: plan for plan in plan_screen(replace(self.facility, sources=own))}
 
     @cached_property
     def screened(self) -> dict[str, SourceResult]:
@@ -103,13 +126,14 @@ class Application:
     def highest_rate(self, pollutant: str, source: str) -> float:
         """The highest short-term rate of a pollutant to model for a source, in g/s, with the shroud factor."""
         highest_month = self.sources[source].highest_monthly_factor
-        return self.permitted[pollutant].get(source, 0.0) * self.shroud[source].factor * highest_month
+        return self.permitted.get(pollutant, {}).get(source, 0.0) * self.shroud[source].factor * highest_month
 
-    def hourly_file(self, pollutant: str, source: str) -> HourlyEmissions | None:
-        """The hourly emission file that a source has for a pollutant; None if it has none."""
-        return next(
-            (entry.hourly_file for entry in self._entries.get((pollutant, source), ()) if entry.hourly_file), None
-        )
+    def hourly_files(self, pollutant: str, source: str) -> list[HourlyEmissions | None]:
+        """The hourly emission files that a source has for a pollutant, with None if it has none in some scenario."""
+        in_each = self._entries.get((pollutant, source), ())
+        files = [next((entry.hourly_file for entry in entries if entry.hourly_file), None) for entries in in_each]
+        files = files or [r.refined_rates[source].hourly for r in self._modeled[pollutant] if source in r.rates]
+        return list({id(file): file for file in files}.values())
 
     def needed_rate(self, requirement: Requirement, source: str, *, scheduled: bool) -> float:
         """The g/s at which a source must be modeled for one limit (``requirement``); 0 if it has no rate for that.
@@ -123,9 +147,11 @@ class Application:
         if scheduled and factors:  # a deck's rate is taken at its highest factor
             refined = requirement.refined_rates[source]
             return refined.modeled_g_s * refined.day_factor * (1.0 if refined.hourly else factors.highest)
-        if scheduled:
-            return requirement.rates[source].permitted_g_s * self.shroud[source].factor
         rate = requirement.rates[source]
+        if scheduled and requirement.kind != "risk":
+            return math.copysign(rate.permitted_g_s * self.shroud[source].factor, rate.modeled_g_s)
+        if scheduled:
+            rate = requirement.refined_rates[source]
         return rate.modeled_g_s * rate.day_factor
 
     def allowed_rates(self, pollutant: str, source: str, *, scheduled: bool) -> tuple[float, ...]:
@@ -143,10 +169,10 @@ class Application:
 
         The means are left out for a ``scheduled`` source, whose deck already cuts its rate in some hours by EMISFACT.
         """
-        requirements = self.requirements[pollutant]
+        requirements = self._modeled[pollutant]
         rates_g_s = [self.highest_rate(pollutant, source)]
         rates_g_s += [self.needed_rate(requirement, source, scheduled=scheduled) for requirement in requirements]
-        if (entries := self._entries.get((pollutant, source))) and not scheduled:
+        for entries in () if scheduled else self._entries.get((pollutant, source), ()):
             hours = rates.schedule(self.sources[source])
             means = (rates.period_rate(entries, period, hours, "rate") for period in ("24-hr", "annual"))
             rates_g_s += [mean.g_s * self.shroud[source].factor for mean in means if mean]
@@ -154,24 +180,30 @@ class Application:
         return tuple(dict.fromkeys(rate for rate in rates_g_s if rate)) or (0.0,)
 
 
-def _with_what_is_not_audited(facility: Facility, requirement: Requirement) -> Requirement:
-    """A limit of the facility as written, with a gap if its nearby sources or another scenario could raise it."""
-    name, gaps = requirement.pollutant.name, list(requirement.gaps)
-    cure = "The audit does not match those with the runs: judge them with 'modelprep assess --results'."
-    for scenario in facility.scenarios:
-        restated = {emission.pollutant for emission in scenario.emissions}
-        if requirement.rates.keys() & scenario.variants.keys() or name in restated or _may_add(requirement, restated):
-            gaps.append(f"The application has other scenarios for {name}. {cure}")
-    emitting = [name for name in requirement.neighbours if requirement.refined_rates[name].modeled_g_s > 0]
-    has_a_road = any(isinstance(source, kinds.Road) and source.id in emitting for source in facility.neighbours)
-    if emitting and (requirement.kind != "naaqs" or has_a_road):  # else the check application.nearby compares them
-        gaps.append(f"The application has nearby sources of {name}. {cure}")
-    return replace(requirement, gaps=tuple(dict.fromkeys(gaps)))
+def _by_modeled_sources(facility: Facility, stated: Requirement) -> Requirement:
+    """A limit whose rates go by the names of the sources as its scenario has them, with the neighbours' among them.
+
+    A neighbour's rate for a run without emission factors is that of its highest hour.
+    """
+    steady = {stated.modeled_as(name): rate for name, rate in stated.rates.items()}
+    for name in stated.neighbours:
+        rate, factors = stated.refined_rates[name], emission_factors(facility.source_by_id[name])
+        steady[name] = replace(rate, modeled_g_s=rate.modeled_g_s * factors.highest) if factors else rate
+    refined = {stated.modeled_as(name): rate for name, rate in stated.refined_rates.items()}
+    return replace(stated, rates=steady, refined_rates=refined, unrated=tuple(map(stated.modeled_as, stated.unrated)))
 
 
-def _may_add(requirement: Requirement, pollutants: set[str]) -> bool:
-    """Whether other ``pollutants`` may add to a limit's own: PM2.5 does to PM10, and NOx and SO2 form PM2.5."""
-    return requirement.pollutant.criteria in ("PM10", "PM2.5") and any(map(criteria_pollutant, pollutants))
+def _entries_in_each_scenario(facility: Facility) -> dict[tuple[str, str], list[list[Emission]]]:
+    """By pollutant and source, the plant's emission entries in each scenario that has any."""
+    in_each: defaultdict[tuple[str, str], list[list[Emission]]] = defaultdict(list)
+    for scenario in facility.every_scenario:
+        entries: defaultdict[tuple[str, str], list[Emission]] = defaultdict(list)
+        for emission in facility.in_scenario(scenario).emissions:
+            variant = scenario.variants.get(emission.source)
+            entries[emission.pollutant, variant.id if variant else emission.source].append(emission)
+        for subject, of_subject in entries.items():
+            in_each[subject].append(of_subject)
+    return dict(in_each)
 
 
 def _at_origin(source: kinds.Source) -> kinds.Source:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
 import shapely
@@ -55,7 +55,8 @@ def pair_aermod_sources(application: Application, run: AermodRun) -> dict[Releas
     paired |= pairs(
         _by_place(application, [release for release in run.releases if release not in paired], unpaired_names)
     )
-    return paired | _pieces(application, [release for release in run.releases if release not in paired], name_by_id)
+    paired |= _pieces(application, [release for release in run.releases if release not in paired], name_by_id)
+    return _in_their_scenarios(application, paired, application.in_aermod)
 
 
 def pair_screen_source(application: Application, run: ScreenRun) -> dict[Release, str]:
@@ -66,16 +67,38 @@ def pair_screen_source(application: Application, run: ScreenRun) -> dict[Release
     file_stem = "" if ", run " in run.name else PurePosixPath(run.name).stem  # a file of several runs names none
     scores = {}
     for name, source in application.sources.items():
+        if name in application.neighbours:
+            continue
         forms = (application.in_screen3.get(name), application.in_aermod.get(name))
         likeness = max((_likeness(release, form) for form in forms if form), default=0.0)
         name_points = 0
-        if any(mentions(run.title, text) for text in (name, source.previous_id, source.description)):
+        if name != application.original(name):
+            name_points += 2 * (name in run.title)
+        elif any(mentions(run.title, text) for text in (name, source.previous_id, source.description)):
             name_points += 2
         if mentions(file_stem, name):
             name_points += 1
-        if name_points or likeness > 0.5:
+        if name_points or (likeness > 0.5 and name == application.original(name)):
             scores[name] = (name_points > 0 and likeness > 0, likeness + 0.3 * name_points, len(name))
-    return {release: max(scores, key=scores.__getitem__)} if scores else {}
+    paired = {release: max(scores, key=scores.__getitem__)} if scores else {}
+    return _in_their_scenarios(application, paired, application.in_screen3) if application.facility.variants else paired
+
+
+def _in_their_scenarios(
+    application: Application, paired: dict[Release, str], forms: Mapping[str, Release]
+) -> dict[Release, str]:
+    """The pairs, with each source taken for the one of its scenarios whose parameters it is most like.
+
+    A deck for half load may well call its boiler BOILER. ``forms`` are the sources as the run's model should have them.
+    """
+    paired, originals = dict(paired), application.facility.originals
+    for release, name in paired.items():
+        original = application.original(name)
+        family = [other for other in forms if other == original or originals.get(other) == original]
+        if len(family) > 1 and name in forms and sum(other == name for other in paired.values()) == 1:
+            free = [other for other in family if other not in paired.values()]
+            paired[release] = max([name, *free], key=lambda other: _likeness(release, forms[other]))
+    return paired
 
 
 def _spellings(application: Application) -> dict[str, str]:

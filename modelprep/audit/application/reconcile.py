@@ -25,11 +25,13 @@ from modelprep.audit.application.pairing import (
 from modelprep.audit.application.slips import agrees, likely_slip
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run
+from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.facility.model.units import LB_PER_HR
 from postproc import limits
 
 UNIT_RATES = (1.0, LB_PER_HR)
 """In g/s."""
+_SAME_SHARE = 0.0051  # of a source's highest rate
 _MOST_SOURCES_FOR_SLIPS = 20  # a run with this many is told by its agreeing rates alone
 _CUT_LABEL_LENGTH = 7  # a POLLUTID this long may be the start of a longer name
 
@@ -59,6 +61,14 @@ class ModeledSource:
     def scheduled(self) -> bool:
         """Whether the deck varies its rate by factors, or by an hourly file."""
         return any(piece.is_scheduled for piece in self.pieces)
+
+    def follows(self, file: HourlyEmissions | None) -> bool:
+        """Whether its rate rises and falls hour by hour as in an application's ``file``, or with None has no file."""
+        hourly = self.first.hourly
+        if file is None or hourly is None or not self.first.highest_rate:
+            return file is None and not (hourly and self.scheduled)
+        shares = hourly.columns["emission_rate"] / self.first.highest_rate
+        return bool(abs(shares - file.shares(hourly.dates)).max() < _SAME_SHARE)
 
 
 @dataclass(frozen=True)
@@ -108,16 +118,17 @@ def reconcile(application: Application, run: Run) -> Reconciled:
     labelled = _labelled_pollutants(application, label)
     titled = _titled_pollutants(application, f"{run.title} {PurePosixPath(run.name).stem}")
     named = [name for name in labelled if name in titled] or labelled or titled
-    fits = {name: _fit(application, name, sources) for name in named or application.permitted}
+    fits = {name: _fit(application, name, sources) for name in named or application.pollutants}
     best = max(fits, key=fits.__getitem__, default=None)
     agreeing = fits[best].agreeing_rates if best else 0
     is_known_label = label not in ("", "OTHER") and (limits.criteria_pollutant(label) or limits.find_substance(label))
     # Among many pollutants, one that the run does not name may come near 1 g/s by chance.
     may_agree_by_chance = not named and not is_known_label and len(fits) > 1
     to_beat = agreeing - 1 if may_agree_by_chance else agreeing
+    own = [modeled for name, modeled in sources.items() if name not in application.neighbours]
     for unit_g_s in UNIT_RATES:
-        at_unit_rate = sum(_is_at_rate(application, modeled, unit_g_s) for modeled in sources.values())
-        if at_unit_rate > max(len(sources) / 2, to_beat):
+        at_unit_rate = sum(_is_at_rate(application, modeled, unit_g_s) for modeled in own)
+        if at_unit_rate > max(len(own) / 2, to_beat):
             return Reconciled(sources, extra, pollutant=None, unit_rate=unit_g_s)
     if is_known_label and not labelled:
         return Reconciled(sources, extra, pollutant=best if agreeing else None, unit_rate=None, foreign=label)
@@ -164,7 +175,7 @@ def _labelled_pollutants(application: Application, label: str) -> list[str]:
     criteria = limits.criteria_pollutant(re.sub(r"(?<=.)H[12]H$|INC$", "", label))
     substance, bare_label = limits.find_substance(label), bare_name(label)
     names = []
-    for pollutant in application.facility.pollutants:
+    for pollutant in application.pollutants.values():
         spelling = bare_name(pollutant.name)
         if len(label) >= _CUT_LABEL_LENGTH:
             spelling = spelling[: len(bare_label)]
@@ -181,7 +192,7 @@ def _titled_pollutants(application: Application, title: str) -> list[str]:
     """The application's pollutants whose name or CAS number is in a title."""
     return [
         pollutant.name
-        for pollutant in application.facility.pollutants
+        for pollutant in application.pollutants.values()
         if mentions(title, pollutant.name) or (pollutant.cas and pollutant.cas in title)
     ]
 
@@ -192,8 +203,8 @@ def _fit(application: Application, pollutant: str, sources: Mapping[str, Modeled
     The result counts the sources whose rate agrees, those that emit the pollutant, and those off by a usual mistake,
     such as lb/hr for g/s. Its last two fields break ties, and are negated so that higher is better.
     """
-    emitters = application.permitted[pollutant]
-    shared = sources.keys() & emitters.keys()
+    emitters = application.emitters(pollutant)
+    shared = sources.keys() & emitters
     agreeing = slips = 0
     log_distance = 0.0
     for name in shared:
@@ -201,7 +212,7 @@ def _fit(application: Application, pollutant: str, sources: Mapping[str, Modeled
         allowed = application.allowed_rates(pollutant, name, scheduled=modeled.scheduled)
         if any(agrees(modeled.rate, rate, ALIKE_PERCENT) for rate in allowed):
             agreeing += 1
-        elif len(sources) < _MOST_SOURCES_FOR_SLIPS and 0 < modeled.rate < math.inf:
+        elif len(sources) < _MOST_SOURCES_FOR_SLIPS and 0 < modeled.rate < math.inf and allowed[0] > 0:
             if likely_slip("emission_rate", modeled.rate, allowed[0], {"area": modeled.first.area}):
                 slips += 1
             log_distance += abs(math.log(modeled.rate / allowed[0]))

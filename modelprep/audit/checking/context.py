@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -165,7 +165,7 @@ class Context:
         sufficient = {_key(table) for table in listed if table.coverage == "all" and _highest(table) > ROUNDED_AWAY}
         plotted = [table for table in _plotted(run) if _key(table) not in sufficient]
         finer = {_key(table) for table in plotted if table.coverage == "all" and _highest(table) <= ROUNDED_AWAY}
-        return (*(table for table in listed if _key(table) not in finer), *plotted)
+        return (*(table for table in listed if _key(table) not in finer), *plotted, *_worst_years(run, listed))
 
     def maxima(self, run: AermodRun) -> tuple[Maximum, ...]:
         """A run's highest values in ambient air, or at any receptor if there is no boundary."""
@@ -205,6 +205,17 @@ def _plotted(run: AermodRun) -> list[ReceptorValues]:
         return []
     distinct_files = {id(file): file for _, file in run.plots}.values()
     return [table for file in distinct_files for table in file.values]
+
+
+def _worst_years(run: AermodRun, listed: Sequence[ReceptorValues]) -> list[ReceptorValues]:
+    """Each receptor's worst annual mean, from a run's whole POSTFILEs that are no lower than the ``listed`` means."""
+    means = {_key(table): _highest(table) for table in sorted(listed, key=_highest)}
+    tables = (table for file in run.years if file.completed is not False for table in file.values)
+    return [
+        table
+        for table in tables
+        if table.statistic == "highest_of_yearly_highs" and _highest(table) + 1e-5 >= means.get(_key(table), math.inf)
+    ]
 
 
 def _key(table: ReceptorValues) -> tuple[str, str, int]:

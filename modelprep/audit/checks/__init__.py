@@ -14,6 +14,7 @@ _MODULES_IN_ORDER = (
     "run.credits",
     "run.files",
     "run.echo",
+    "run.package",
     "application.sources",
     "application.parameters",
     "application.position",

@@ -200,12 +200,13 @@ def volume(context: Context, run: Run) -> Iterator[Finding]:
 
 @check("sources.rate", "warning", "aermod", basis=basis.AERMOD, request="Say why the source has this rate.")
 def rate(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """No source has a negative rate, nor a rate of zero that the application does not explain."""
+    """No source has a negative rate, or a rate of zero, that the application does not explain."""
     for release in _all_releases(run):
         value = release["emission_rate"]
         has_hourly_file = release.source and release.source.hourly_file
-        idle = value == 0 and not has_hourly_file and not context.stated(run, release)
-        if idle or value < 0:
+        stated = context.stated(run, release)
+        idle = value == 0 and not has_hourly_file and not stated
+        if idle or (value < 0 and not (stated and stated.status == "retired")):
             message = f"The emission rate of {release.id} is {figure(value)}, so it "
             message += "adds nothing." if idle else "is subtracted from the others."
             yield release.finding("emission_rate", message, found=f"{value:g}", kind=str(idle), explains=("W320",))
@@ -251,7 +252,8 @@ def on_property(context: Context, run: AermodRun) -> Iterator[Finding]:
     """Every source is on the property, except a neighbour's in a run for a federal standard."""
     boundary = context.ground(run).boundary
     for release in run.releases:
-        neighbour = context.facility and criteria_of(run) and not context.stated(run, release)
+        stated = context.stated(run, release)
+        neighbour = stated.status in ("nearby", "retired") if stated else context.facility and criteria_of(run)
         if (gap := boundary.distance(release.footprint)) > context.limit["position_m"] and not neighbour:
             message = f"{release.id} is {figure(gap, 3)} m outside the property boundary."
             yield release.finding("LOCATION", message, found=f"{figure(gap, 3)} m", topics=(f"property {release.id}",))

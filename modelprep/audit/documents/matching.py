@@ -12,6 +12,7 @@ from modelprep.audit.application.pairing import bare_name, mentions
 from modelprep.audit.checking.context import Context
 from modelprep.audit.documents.statements import Origin, StatedSource, Statements, read_statements
 from modelprep.audit.submittal.matching import Score, pairs
+from modelprep.audit.submittal.packaged import own_reports
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run
 from postproc import limits
@@ -21,9 +22,9 @@ NEAR_M = 10.0
 
 
 def statements_of(context: Context) -> Statements:
-    """What the submittal's documents state, read once."""
-    own_files = context.facility.files if context.facility else ()
-    return context.once("statements", lambda: read_statements(context.submittal, own_files))
+    """What the submittal's documents state, read once. The application, and modelprep's report of it, are left out."""
+    submittal, own_files = context.submittal, context.facility.files if context.facility else ()
+    return context.once("statements", lambda: read_statements(submittal, (*own_files, *own_reports(submittal))))
 
 
 def modeling_runs(context: Context) -> list[Run]:

@@ -159,6 +159,12 @@ class Links:
         is_monthly = named.keyword == "POSTFILE" and _output(run, named).period == "month"
         if is_monthly and (months := self._files.file(member)):
             run.months.append(months)
+        if named.keyword in ("POSTFILE", "MAXDCONT") and (results := self._files.file(member)):
+            output = _output(run, named)
+            if results.kind == "maxdcont":
+                run.contributions.append((output, results))
+            elif output.period == "annual" and _may_be_output_of(results, run):
+                run.years.append(results)
         if member is None or named.keyword not in ("SURFFILE", "PROFFILE", "PLOTFILE"):
             return
         self._claimed.add(member)

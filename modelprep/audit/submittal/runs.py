@@ -45,6 +45,10 @@ class AermodRun:
     plots: list[tuple[Output, ModelFile]] = field(default_factory=list)
     months: list[ModelFile] = field(default_factory=list)
     """Its POSTFILEs of monthly means."""
+    years: list[ModelFile] = field(default_factory=list)
+    """Its POSTFILEs of each year's mean."""
+    contributions: list[tuple[Output, ModelFile]] = field(default_factory=list)
+    """Its MAXDCONT files."""
     surface: SurfaceFile | None = None
     profile: WeatherFile | None = None
     bpip_input: BpipFile | None = None
@@ -154,6 +158,8 @@ class Submittal:
     """For each PDF, by name, the line on which each page starts."""
     drafts: list[AermodRun] = field(default_factory=list)
     """Unfinished AERMOD decks that a review of SCREEN3 runs has set aside."""
+    superseded: list[ScreenRun] = field(default_factory=list)
+    """SCREEN3 runs that are marked as superseded by AERMOD's, and so are set aside."""
 
     @property
     def runs(self) -> list[Run]:

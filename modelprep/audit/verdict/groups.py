@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from modelprep.audit.application.reconcile import ModeledSource
 from modelprep.audit.application.slips import agrees
 from modelprep.audit.checking.context import Context
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.audit.verdict.backgrounds import Shortfall, background_range, shortfall
 from modelprep.audit.verdict.impacts import ImpactRange
+from modelprep.audit.verdict.years import years_of
 from modelprep.decks.aermod.varying import WITH_OZONE
 from modelprep.methods.requirements import Requirement
 from postproc.averages.averager import Average
@@ -48,21 +51,31 @@ def group_impacts(context: Context, run: AermodRun, requirement: Requirement) ->
     maxima_by_group: dict[str, list[Maximum]] = {}
     for maximum in (*context.maxima(run), *_three_month_maxima(context, run, requirement)):
         maxima_by_group.setdefault(maximum.group, []).append(maximum)
+    rates = defaultdict(float, {release.id: release.rate for release in run.releases})
+    credited = {name for name, rate in requirement.rates.items() if rate.modeled_g_s < 0}
     for group in run.deck.groups.values():
         scalable = [id for id in group.members if not math.isnan(scaling.factors.get(id, math.nan))]
         sources = frozenset(scaling.names[id] for id in scalable if id in scaling.names) - set(requirement.unrated)
         if not (sources & under_limit and group.id in maxima_by_group):
             continue
         factors = [scaling.factors[id] for id in scalable]
+        retired = {scaling.names.get(id) for id in group.members if rates[id] < 0}
+        if retired and (len(scalable) < len(group.members) or min(factors) != max(factors) or sources <= retired):
+            continue  # with a negative part, a group bounds nothing unless all of it scales alike
         if _may_not_scale(context, run, scalable):
             factors.append(1.0)
         impact = _scaled_group(context, run, group, maxima_by_group[group.id], requirement, factors, sources)
         if impact is None:
             continue
-        if requirement.kind != "naaqs" and neighbours.intersection(scalable):
-            yield replace(impact, low=0.0, working=f"{impact.working.rstrip('.')}, which includes neighbours")
+        if _shares_its_chemistry(run, group, scaling):
+            impact = replace(impact, high=math.inf, addable=math.inf, is_as_run=False)
+        if not credited <= retired:
+            yield replace(impact, low=0.0, is_as_run=False)
+        elif requirement.kind != "naaqs" and neighbours.intersection(scalable):
+            working = f"{impact.working.rstrip('.')}, which includes neighbours"
+            yield replace(impact, low=0.0, working=working, is_as_run=False)
         elif extra_ids.intersection(group.members) - set(scalable):  # a neighbour at a nominal rate is in it
-            yield replace(impact, low=0.0)
+            yield replace(impact, low=0.0, is_as_run=False)
         else:
             yield impact
 
@@ -77,6 +90,14 @@ def _may_not_scale(context: Context, run: AermodRun, ids: list[str]) -> bool:
     members = set(ids)
     is_scheduled = any(release.is_scheduled for release in run.releases if release.id in members)
     return is_scheduled and not context.reconciled(run).unit_rate
+
+
+def _shares_its_chemistry(run: AermodRun, group: Group, scaling: _Scaling) -> bool:
+    """Whether a run has NOx outside a group that a limit leaves out, which lowers the share that turns to NO2."""
+    if not NO2_CHEMISTRY.intersection(run.deck.options.model_options):
+        return False
+    members = set(group.members)
+    return any(factor < 1 for id, factor in scaling.factors.items() if id not in members)
 
 
 def outsider_name(release: Release) -> str:
@@ -118,6 +139,8 @@ def _scaling(context: Context, run: AermodRun, requirement: Requirement) -> _Sca
     for name, modeled in reconciled.sources.items():
         needed_g_s = context.application.needed_rate(requirement, name, scheduled=modeled.scheduled)
         factor = _rate_factor(needed_g_s, modeled.rate)
+        if needed_g_s and _has_other_hours(context, run, requirement, modeled):
+            factor = math.nan
         for piece in modeled.pieces:
             names[piece.id] = name
             is_unread = piece.source and piece.source.hourly_file and math.isnan(modeled.rate)
@@ -125,23 +148,36 @@ def _scaling(context: Context, run: AermodRun, requirement: Requirement) -> _Sca
     return _Scaling(factors, names)
 
 
+def _has_other_hours(context: Context, run: AermodRun, requirement: Requirement, modeled: ModeledSource) -> bool:
+    """Whether a source follows an hourly file of another scenario or pollutant than a limit's, and so cannot serve."""
+    wanted = requirement.refined_rates[modeled.name].hourly
+    if not (modeled.first.hourly and modeled.scheduled) or modeled.follows(wanted):
+        return False
+    files = context.application.hourly_files(context.reconciled(run).pollutant or "", modeled.name)
+    return any(file is not wanted and modeled.follows(file) for file in files)
+
+
 def _rate_factor(needed_g_s: float, modeled_g_s: float) -> float:
     """The needed rate over the modeled one: 1 if they differ only in rounding, and NaN if only the modeled one is 0."""
     if not modeled_g_s:
         return math.nan if needed_g_s else 1.0
     factor = needed_g_s / modeled_g_s
+    if factor < 0:
+        return math.nan
     return 1.0 if abs(factor - 1) < _SAME_RATE else factor
 
 
 def _three_month_maxima(context: Context, run: AermodRun, requirement: Requirement) -> tuple[Maximum, ...]:
     """For a monthly limit, the highest rolling three-month means in ambient air from a run's monthly POSTFILEs.
 
-    There are none if another run has monthly means too, since its months may follow on from these.
+    There are none if a run of other years has monthly means too, since its months may follow on from these.
     """
     if requirement.period != "month":
         return ()
     monthly_runs = [other for other in context.submittal.aermod if "month" in other.deck.options.periods]
-    if monthly_runs != [run] or not any(values.period == "month" for values in context.values(run)):
+    if any(years_of(other) != years_of(run) or not (other is run or years_of(run)) for other in monthly_runs):
+        return ()
+    if not any(values.period == "month" for values in context.values(run)):
         return ()
     return find_maxima(three_month_means(run.months, context.values(run)), context.restricted(run))
 
@@ -188,6 +224,8 @@ def _scaled_group(
         with_background=with_background,
         peak=max((top for top in located if top.rank <= statistic.rank), key=lambda top: top.rank, default=None),
         addable=_scaled_bound(first_rank.high, most),
+        group=group.id,
+        is_as_run=(least, most) == (1, 1),
     )
     if with_background and (least, most) != (1, 1):
         impact = _without_scaling_background(impact, as_run, run.deck, least, most)
@@ -208,7 +246,8 @@ def _with_stated_background(impact: ImpactRange, gap: Shortfall, stated_ug_m3: f
     if not gap.most:
         return impact
     note = f"raised from the run's background of {figure(gap.deck_lowest)} to the application's {figure(stated_ug_m3)}"
-    return replace(impact, low=impact.low + gap.least, high=impact.high + gap.most, working=f"{impact.working}, {note}")
+    low, high = impact.low + gap.least, impact.high + gap.most
+    return replace(impact, low=low, high=high, working=f"{impact.working}, {note}", is_as_run=False)
 
 
 def _without_scaling_background(

@@ -11,9 +11,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from modelprep.audit.findings import AuditedLimit
 from modelprep.audit.submittal.runs import Run
 from modelprep.methods.requirements import Requirement
 from postproc.readers.maxima import Maximum
+from postproc.verdict.judging import Judgement
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,27 @@ class ImpactRange:
     """The most that it can add to another group's value: its highest, whatever the rank of the limit."""
     is_sum: bool = False
     """Whether it only adds up the maxima of groups, which bounds it more loosely than one group that holds them."""
+    group: str = ""
+    """The source group that gives it, if one does."""
+    is_as_run: bool = False
+    """Whether that group has only sources that count, at the application's rates and background as it stands."""
+
+
+@dataclass(frozen=True)
+class JudgedLimit:
+    """One limit, the concentration that the submittal gives for it, and the row that a review shows."""
+
+    requirement: Requirement
+    judgement: Judgement
+    row: AuditedLimit
+    impact: ImpactRange | None = None
+    """None if no run gives the limit's period."""
+    has_faults: bool = False
+    """Whether an open finding casts doubt on its runs, and so explains a verdict that is withheld."""
+    has_unhonoured_fact: bool = False
 
 
 def emitting_sources(requirement: Requirement) -> frozenset[str]:
     """The application's sources that emit under a limit, with those whose rate for its period is not known."""
-    rated = {name for name, rate in requirement.rates.items() if rate.modeled_g_s}
+    rated = {name for name, rate in requirement.rates.items() if rate.modeled_g_s > 0}
     return frozenset(rated.union(requirement.unrated))

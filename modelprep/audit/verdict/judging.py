@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from shapely.errors import GEOSException
@@ -13,12 +14,16 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import BEYOND_COMPUTING, NotEvaluated
 from modelprep.audit.findings import AuditedLimit, Bound
 from modelprep.audit.submittal.runs import AermodRun, Run
-from modelprep.audit.verdict.impacts import ImpactRange
+from modelprep.audit.verdict.contribution import ProjectShare, project_share
+from modelprep.audit.verdict.impacts import ImpactRange, JudgedLimit, emitting_sources
+from modelprep.audit.verdict.receptor_doubts import harmless_findings
 from modelprep.audit.verdict.refined import refined_impact
+from modelprep.audit.verdict.risk import risk_limits
+from modelprep.audit.verdict.scenarios import with_part_time_doubts, worst_scenarios
 from modelprep.audit.verdict.screened import screen_impact
 from modelprep.audit.verdict.unhonoured import unhonoured
+from modelprep.audit.verdict.years import years_in_common
 from modelprep.methods.requirements import Requirement
-from modelprep.methods.risk_rates import risk_thresholds
 from postproc.support.wording import figure, some
 from postproc.verdict.contribution import Contribution
 from postproc.verdict.coverage import Coverage, WeatherHours
@@ -39,20 +44,6 @@ class Withheld(NamedTuple):
 
 
 @dataclass(frozen=True)
-class JudgedLimit:
-    """One limit, the concentration that the submittal gives for it, and the row that a review shows."""
-
-    requirement: Requirement
-    judgement: Judgement
-    row: AuditedLimit
-    impact: ImpactRange | None = None
-    """None if no run gives the limit's period."""
-    has_faults: bool = False
-    """Whether an open finding casts doubt on its runs, and so explains a verdict that is withheld."""
-    has_unhonoured_fact: bool = False
-
-
-@dataclass(frozen=True)
 class SubmittalVerdict:
     """What a submittal shows of the application's limits. It is empty if there is no application."""
 
@@ -66,8 +57,6 @@ class SubmittalVerdict:
     """Whether the submittal as a whole neither passes nor fails."""
     obstacle: str = ""
     """Why no limit could be judged, if none could."""
-    has_risk_threshold: bool = False
-    """Whether the application has to meet a threshold of health risk, which an audit does not work out."""
 
     @property
     def comparisons(self) -> tuple[AuditedLimit, ...]:
@@ -86,7 +75,6 @@ class SubmittalVerdict:
             *(Withheld(row.pollutant, row.period) for row in rows),
             *(Withheld(total.group, periods_of(total)) for total in self.sums if total.outcome == "incomplete"),
             *(Withheld(name, "no limit is known") for name in self.without_limit),
-            *([Withheld("health risk", "only assess judges its thresholds")] if self.has_risk_threshold else ()),
         )
 
 
@@ -112,20 +100,23 @@ def _verdict(context: Context, faults: Faults) -> SubmittalVerdict:
     application = context.application
     limits: list[JudgedLimit] = []
     for requirements in application.requirements.values():
-        limits += _limits_that_count([_judge(context, faults, requirement) for requirement in requirements])
-    judgements = [limit.judgement for limit in limits]
+        for scenario in dict.fromkeys(requirement.scenario for requirement in requirements):
+            limits += _limits_that_count([_judge(context, faults, r) for r in requirements if r.scenario == scenario])
+    limits = with_part_time_doubts(application, limits)
     groups = [(group.name, group.pollutants) for group in application.facility.summed_groups]
-    sums = group_sums(groups, [judgement for judgement in judgements if judgement.outcome != "fail"])
-    is_withheld = conclude(judgements, sums, application.without_limit).is_withheld
-    thresholds = risk_thresholds(application.facility)
-    has_risk_threshold = bool(thresholds and thresholds.are_given)
+    sums: list[GroupSum] = []
+    for scenario in dict.fromkeys(limit.requirement.scenario for limit in limits):
+        judgements = [limit.judgement for limit in limits if limit.requirement.scenario == scenario]
+        sums += group_sums(groups, [judgement for judgement in judgements if judgement.outcome != "fail"])
+    limits += risk_limits(context, partial(_judge, context, faults))
+    is_withheld = conclude([limit.judgement for limit in limits], sums, application.without_limit).is_withheld
+    deciding = sorted(filter(_sum_decides, sums), key=lambda total: (total.outcome == "fail", total.high))
     return SubmittalVerdict(
-        limits=tuple(limits),
-        sums=tuple(total for total in sums if _sum_decides(total)),
+        limits=tuple(worst_scenarios(application, limits)),
+        sums=tuple({(total.group, total.term): total for total in deciding}.values()),  # each in its worst scenario
         without_limit=tuple(application.without_limit),
         has_no_emission=is_withheld and not limits and not application.without_limit,
-        is_withheld=is_withheld or has_risk_threshold,
-        has_risk_threshold=has_risk_threshold,
+        is_withheld=is_withheld,
     )
 
 
@@ -165,9 +156,14 @@ def _judge(context: Context, faults: Faults, requirement: Requirement) -> Judged
         return _without_a_run(requirement)
     impact = _with_what_the_runs_lack(impact, requirement)
     criterion = replace(requirement, gaps=(*requirement.gaps, *unhonoured(context, requirement, impact)))
-    modeled = _modeled(context, faults, impact)
+    harmless = harmless_findings(context, requirement, impact)
+    modeled, of_share = _modeled(context, faults, impact, harmless), ""
     if requirement.contribution_level:  # a violation may be other sources' doing
-        modeled = replace(modeled, contribution=Contribution(requirement.contribution_level))
+        share = ProjectShare(Contribution(requirement.contribution_level))
+        if Judgement(criterion, modeled).high >= requirement.limit:
+            share = project_share(context, requirement, impact)
+        modeled = _modeled(context, faults, replace(impact, runs=(*impact.runs, *share.runs)), harmless)
+        modeled, of_share = replace(modeled, contribution=share.contribution), share.working
     as_stated = Judgement(criterion, modeled)
     times = requirement.at_permitted_rates
     if times > 1 and requirement.has_ozone_chemistry and impact.tier == "refined":
@@ -177,6 +173,7 @@ def _judge(context: Context, faults: Faults, requirement: Requirement) -> Judged
     if impact.floor and as_permitted.outcome == "fail":  # show the group that proves the failure
         impact = replace(impact.floor, high=impact.high)
     row = replace(_row(as_stated, impact), passes=PASSES[as_permitted.outcome])
+    row = replace(row, working=f"{row.working} {of_share}".rstrip())
     is_permit_in_doubt = as_permitted.straddles_limit and not as_stated.straddles_limit
     if is_permit_in_doubt:
         doubt = (
@@ -211,8 +208,12 @@ def _with_what_the_runs_lack(impact: ImpactRange, requirement: Requirement) -> I
 
 
 def _without_a_run(requirement: Requirement) -> JudgedLimit:
-    """A limit that no run gives a value for. It is withheld, unless the background alone exceeds it."""
-    judgement = Judgement(requirement, Modeled())
+    """A limit that no run gives a value for. It is withheld, unless the background alone exceeds it.
+
+    Where no source counts towards it, as in a scenario that turns them off, it needs no run.
+    """
+    added = requirement.secondary
+    judgement = Judgement(requirement, Modeled() if emitting_sources(requirement) else Modeled(added, added))
     row = AuditedLimit(
         pollutant=requirement.pollutant.name,
         period=requirement.period,
@@ -220,32 +221,35 @@ def _without_a_run(requirement: Requirement) -> JudgedLimit:
         concentration_ug_m3=None,
         limit_ug_m3=requirement.limit,
         passes=PASSES[judgement.outcome],
-        working="No run gives it.",
+        working="No run gives it." if emitting_sources(requirement) else "No source counts towards it.",
         basis=requirement.basis,
     )
     return JudgedLimit(requirement, judgement, row)
 
 
-def _modeled(context: Context, faults: Faults, impact: ImpactRange) -> Modeled:
+def _modeled(context: Context, faults: Faults, impact: ImpactRange, harmless: set[str]) -> Modeled:
     """The range of µg/m³ in ``impact``, with all that may keep it from passing a limit, ready to be judged.
 
     That is the sources that it leaves out, its runs' poorest weather, and ``faults``: by run, the checks that cast
-    doubt on it. A wrong rate is no such doubt, since the range is scaled to the right one.
+    doubt on it. A wrong rate is no such doubt, since the range is scaled to the right one, and nor are the checks
+    that are ``harmless`` to this limit.
     """
     # A run with a lower value counts too: its fault may be why it is lower.
     runs = dict.fromkeys((*impact.runs, *(run for runs in impact.runs_by_source.values() for run in runs)))
-    check_ids = dict.fromkeys(check for run in runs for check in faults[run] if check not in _SCALED_AWAY)
+    check_ids = dict.fromkeys(check for run in runs for check in faults[run] if check not in (*_SCALED_AWAY, *harmless))
     gaps = (f"The run has an open finding ({some(check_ids, 3)}).",) if check_ids else ()
     # A listing of other rates than the deck's cannot be scaled by the deck's.
     is_misscaled = any({"run.echo", "application.rate"} <= set(faults[run]) for run in impact.runs)
     low = 0.0 if is_misscaled else impact.low
-    coverage = Coverage(dict.fromkeys(impact.left_out, ""), weather=_poorest_weather(context, faults, tuple(runs)))
+    weather = _poorest_weather(context, faults, tuple(runs), years_in_common(impact.runs_by_source.values()))
+    coverage = Coverage(dict.fromkeys(impact.left_out, ""), weather=weather)
     return Modeled(low, impact.high, coverage, gaps, impact.with_background)
 
 
-def _poorest_weather(context: Context, faults: Faults, runs: Sequence[Run]) -> WeatherHours | None:
+def _poorest_weather(context: Context, faults: Faults, runs: Sequence[Run], years: int) -> WeatherHours | None:
     """The hours of the run whose weather falls shortest; None if no listing counts its hours.
 
+    Runs of whole years count together, for the ``years`` that they cover between them.
     Missing hours that the reviewer allows count as calm ones, which are only held to be not valid.
     """
     part_year_intended = context.application.facility.aermod.partial_year
@@ -257,7 +261,8 @@ def _poorest_weather(context: Context, faults: Faults, runs: Sequence[Run]) -> W
                 calm, missing = calm + missing, 0
             on_site = bool(run.surface and run.surface.onsite_station.strip("0 "))
             required = context.rules.weather.required(on_site=on_site)
-            weathers.append(WeatherHours(weather.hours, calm, missing, part_year_intended, required_years=required))
+            hours = WeatherHours(weather.hours, calm, missing, part_year_intended, required_years=required)
+            weathers.append(replace(hours, whole_years=max(hours.years, years)) if hours.years else hours)
     return max(weathers, key=lambda hours: (len(list(hours.shortfalls())), -hours.total), default=None)
 
 

@@ -9,7 +9,9 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.submittal.runs import AermodRun, Run
 from modelprep.audit.verdict.groups import group_impacts, other_emitters, outsider_name
 from modelprep.audit.verdict.impacts import ImpactRange, emitting_sources
+from modelprep.audit.verdict.years import years_of
 from modelprep.methods.requirements import Requirement
+from modelprep.methods.risk_rates import RiskRequirement
 from postproc.comparing.doubts import NO2_CHEMISTRY
 
 
@@ -17,21 +19,18 @@ def refined_impact(context: Context, requirement: Requirement) -> ImpactRange | 
     """The range in µg/m³ that a submittal's AERMOD runs give for one limit; None if none has the limit's period.
 
     The runs of the pollutant and those at unit rate are used, scaled to the application's rates. A federal standard
-    applies to every source of those runs, and any other limit to the application's. Only for a federal standard may a
-    group that includes the deck's own background serve.
+    applies to every source of those runs, and any other limit to the application's. A group that includes the deck's
+    own background serves only for a federal standard, or where the application's background varies.
     """
-    runs = [run for run in context.submittal.aermod if _models_pollutant(context, run, requirement)]
+    runs = runs_for(context, requirement)
     needed = emitting_sources(requirement)
     groups = [group for run in runs for group in group_impacts(context, run, requirement)]
     plain_groups = [group for group in groups if not group.with_background]
-    if requirement.kind != "naaqs":
+    if requirement.kind != "naaqs" and not requirement.hourly_background:
         return _combined(plain_groups, needed)
     for run in runs:
-        if _has_period(run, requirement.period):
+        if requirement.kind == "naaqs" and _has_period(run, requirement.period):
             needed |= {outsider_name(release) for release in other_emitters(context, run)}
-    if requirement.neighbours:  # only a run of the pollutant itself is compared with the application's neighbours
-        groups = [group for group in groups if not context.reconciled(group.runs[0]).unit_rate]
-        plain_groups = [group for group in groups if not group.with_background]
     plain = _combined(plain_groups, needed)
     with_background = _combined([group for group in groups if group.with_background], needed)
     # Of two that are equally whole, the first is taken.
@@ -44,11 +43,21 @@ def refined_impact(context: Context, requirement: Requirement) -> ImpactRange | 
     return min(choices, key=lambda impact: (len(impact.left_out), impact.is_sum), default=None)
 
 
+def runs_for(context: Context, requirement: Requirement) -> list[AermodRun]:
+    """The AERMOD runs that may give a limit's value."""
+    return [run for run in context.submittal.aermod if _models_pollutant(context, run, requirement)]
+
+
 def _models_pollutant(context: Context, run: AermodRun, requirement: Requirement) -> bool:
-    """Whether a run is of a limit's pollutant, or is at unit rate and so scales to any."""
+    """Whether a run is of a limit's pollutant, or is at unit rate and so scales to any.
+
+    A value of health risk may come from a run for any such value, or from one of its own pollutant.
+    """
     reconciled = context.reconciled(run)
     if NO2_CHEMISTRY.intersection(run.deck.options.model_options) and requirement.pollutant.criteria != "NO2":
         return False  # it gives only the share of the emissions that turns to NO2
+    if isinstance(requirement, RiskRequirement) and reconciled.pollutant:
+        return reconciled.pollutant == requirement.of or reconciled.pollutant not in context.application.requirements
     return bool(reconciled.unit_rate) or reconciled.pollutant == requirement.pollutant.name
 
 
@@ -81,7 +90,8 @@ def _whole_group(groups: list[ImpactRange], needed: frozenset[str]) -> ImpactRan
     """An upper bound in µg/m³ from the source groups that hold all the ``needed`` sources; None if no group does.
 
     Within a run each such group is a bound, so the lowest is taken. Runs may differ in weather or receptors, so the
-    highest of those is returned. Runs whose value is exact are preferred to those that only bound it.
+    highest of those is returned. Runs whose value is exact are preferred to those that only bound it,
+    in the years that they cover.
     """
     whole = [group for group in groups if group.sources >= needed]
     tightest: dict[Run, ImpactRange] = {}
@@ -90,7 +100,8 @@ def _whole_group(groups: list[ImpactRange], needed: frozenset[str]) -> ImpactRan
     if not tightest:
         return None
     exact = {run: group for run, group in tightest.items() if group.low == group.high}
-    chosen = exact or tightest
+    years = years_of(*exact)
+    chosen = exact | {run: group for run, group in tightest.items() if not (exact and years_of(run) <= years)}
     highest = max(chosen.values(), key=lambda group: group.high)
     return replace(highest, runs_by_source=dict.fromkeys(sorted(needed), tuple(chosen)))
 

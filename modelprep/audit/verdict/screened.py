@@ -32,7 +32,7 @@ def screen_impact(context: Context, requirement: Requirement) -> ImpactRange | N
     It sums each source's own maximum at or beyond its fence, at the application's rate. The lower bound is from the
     printed values. The upper also allows for a missed peak, and for buildings or terrain that a run leaves out.
     """
-    needed = emitting_sources(requirement).union(requirement.neighbours)
+    needed = emitting_sources(requirement)
     runs_by_source: dict[str, tuple[ScreenRun, ...]] = {}
     for run in (run for run in context.submittal.screen3 if run.printed):
         for name in context.reconciled(run).sources.keys() & needed:

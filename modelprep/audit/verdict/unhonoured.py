@@ -54,7 +54,7 @@ def unhonoured(context: Context, requirement: Requirement, impact: ImpactRange) 
     facility = context.application.facility
     sentences: list[str] = []
     for name, runs in impact.runs_by_source.items():
-        if source := facility.source_by_id.get(name):
+        if name not in context.application.neighbours and (source := facility.source_by_id.get(name)):
             sentences += context.once(("unhonoured", name, runs), partial(_of_source, context, source, runs))
     if requirement.pollutant.criteria == "NO2" and facility.aermod.no2 == "full":
         for run in (run for run in impact.runs if isinstance(run, AermodRun)):

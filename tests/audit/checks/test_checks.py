@@ -13,6 +13,7 @@ TESTED_APART |= {
     "application.background",
     "application.no2",
     "application.nearby",
+    "run.package",
     *(name for name in CHECKS if name.startswith("report.")),
 }
 

@@ -191,5 +191,5 @@ def test_a_neighbour_against_the_application(sample, parameters, words):
     sample.application('"toluene"', '"SO2"').application(r"\Z", NEARBY).deck("TOLUENE", "SO2")
     if parameters:
         added("LOCATION KILN POINT 281900 3636200 120", f"SRCPARAM KILN {parameters}")(sample)
-    findings = [one for one in sample.review().findings if one.check == "application.nearby"]
+    findings = [one for one in sample.review().findings if one.check.startswith("application.")]
     assert [(one.severity, words in one.message) for one in findings] == ([("error", True)] if words else [])

@@ -123,8 +123,14 @@ def _needed_share(context: Context, run: AermodRun, stated: kinds.Source, patter
 
 
 def _stated_file(context: Context, run: AermodRun, stated: kinds.Source) -> HourlyEmissions | None:
-    """Return the application's hourly file for a source and the run's pollutant; None if it has none."""
-    return context.application.hourly_file(context.reconciled(run).pollutant or "", stated.id)
+    """Return the application's hourly file for a source and the run's pollutant; None if it has none.
+
+    Where scenarios differ, it is one that the run follows, if there is such a one.
+    """
+    reconciled = context.reconciled(run)
+    files = context.application.hourly_files(reconciled.pollutant or "", stated.id)
+    followed = [file for file in files if reconciled.sources[stated.id].follows(file)]
+    return next(iter(followed or files), None)
 
 
 def _when_off(run: AermodRun, dates: Dates, shares: Floats) -> str:

@@ -31,6 +31,8 @@ def _allowed_rates(context: Context, run: Run, modeled: ModeledSource) -> tuple[
     There are none if the run's pollutant is unknown.
     """
     reconciled, application = context.reconciled(run), context.application
+    if reconciled.unit_rate and modeled.name in application.neighbours:
+        return (modeled.rate,)  # at any rate, it is scaled to the application's
     if reconciled.unit_rate:
         return reconciled.unit_rate, reconciled.unit_rate * application.shroud[modeled.name].factor
     if reconciled.pollutant:
@@ -139,7 +141,7 @@ def _needed_by_periods(context: Context, run: Run, modeled: ModeledSource, pollu
     periods = run.deck.options.periods if isinstance(run, AermodRun) else ()  # SCREEN3 serves every period
     needed_rates_g_s = [
         application.needed_rate(requirement, modeled.name, scheduled=modeled.scheduled)
-        for requirement in application.requirements[pollutant]
+        for requirement in application.requirements.get(pollutant, ())
         if not periods or requirement.period.replace("15-min", "1-hr") in periods
     ]
     return max(needed_rates_g_s, default=0.0)
@@ -151,7 +153,7 @@ def _missing_short_term_rate(context: Context, run: Run, modeled: ModeledSource,
     This catches a run that gives 1-hour values at the annual rate, with no other run at the hourly rate.
     """
     needed_g_s = _needed_by_periods(context, run, modeled, pollutant)
-    if modeled.rate > _ENOUGH_RATE * needed_g_s:
+    if needed_g_s <= 0 or modeled.rate > _ENOUGH_RATE * needed_g_s:
         return None
     for other_run in context.submittal.runs:
         reconciled = context.reconciled(other_run)

@@ -135,7 +135,7 @@ def buildings(context: Context, run: Run) -> Iterator[Finding]:
     structures = [
         (modeled.first, structure)
         for modeled in modeled_sources(context, run)
-        if (structure := application.plans[modeled.name].structure)
+        if modeled.name in application.plans and (structure := application.plans[modeled.name].structure)
     ]
     if not heights_m and not structures:
         raise NotApplicable("the application has no buildings")

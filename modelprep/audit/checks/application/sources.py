@@ -12,6 +12,7 @@ from modelprep.audit.checking.run_values import criteria_of
 from modelprep.audit.checks.common import finding_at
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.runs import AermodRun, Run
+from modelprep.audit.verdict.years import years_of
 from postproc.support.wording import figure, some
 
 
@@ -36,7 +37,7 @@ def runs_of(context: Context, pollutant: str) -> list[Run]:
 def missing(context: Context) -> Iterator[Finding]:
     """Every source of the application that emits a modeled pollutant is in that pollutant's runs."""
     application, submittal = context.application, context.submittal
-    if submittal.alone and len(submittal.screen3) == len(submittal.runs) == 1 and len(application.sources) > 1:
+    if submittal.alone and len(submittal.screen3) == len(submittal.runs) == 1 and len(application.facility.sources) > 1:
         raise NotEvaluated("one SCREEN3 run holds only one source")
     if any(not run.releases or _has_unread_sources(run) for run in submittal.runs):
         raise NotEvaluated("the sources are not all in the files")
@@ -93,7 +94,8 @@ def _has_unread_sources(run: Run) -> bool:
 def _runs_without(context: Context, name: str, runs: Sequence[Run]) -> list[Run]:
     """Return the runs of each year of weather in which no run models the named source.
 
-    Runs may share the sources between them, but each year needs them all. SCREEN3 runs count as one year.
+    Runs may share the sources between them, but each year needs them all. A run of the whole of a weather file serves
+    for each year that others pick from it. SCREEN3 runs count as one year.
     """
     runs_by_year: dict[object, list[Run]] = defaultdict(list)
     for run in runs:
@@ -104,8 +106,10 @@ def _runs_without(context: Context, name: str, runs: Sequence[Run]) -> list[Run]
         else:
             runs_by_year["SCREEN3"].append(run)
     without = []
+    having = [run for run in runs if name in context.reconciled(run).sources]
     for runs_of_year in runs_by_year.values():
-        if all(name not in context.reconciled(run).sources for run in runs_of_year):
+        years = years_of(*runs_of_year)
+        if not set(having).intersection(runs_of_year) and not (years and years <= years_of(*having)):
             without += runs_of_year
     return without
 

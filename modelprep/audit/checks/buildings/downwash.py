@@ -87,7 +87,8 @@ def _wakes_in_application(context: Context, run: Run) -> dict[Release, _Wake]:
     """
     wakes = {}
     for modeled in context.reconciled(run).sources.values():
-        structure, release = context.application.plans[modeled.name].structure, modeled.first
+        plan = context.application.plans.get(modeled.name)  # a neighbour has none
+        structure, release = plan.structure if plan else None, modeled.first
         if structure is None:
             continue
         position = context.application.sources[modeled.name].footprint

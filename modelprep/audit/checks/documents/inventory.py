@@ -64,7 +64,7 @@ def inventory(context: Context) -> Iterator[Finding]:
     thresholds=("value_percent", "farthest_km"),
 )
 def nearby(context: Context) -> Iterator[Finding]:
-    """Each nearby source of the application is in the runs for the federal standards, as it is stated."""
+    """Each nearby source of the application is in the runs for the federal standards."""
     if not context.application.nearby:
         raise NotApplicable("the application has no nearby sources")
     file = context.application.facility.files[0]
@@ -99,7 +99,8 @@ def _compared(context: Context, sources: Sequence[StatedSource], paper: str) -> 
     by_run = {run: matched(context, run, sources) for run in runs}
     for source in sources:
         modeled = [(run, releases[source]) for run, releases in by_run.items() if source in releases]
-        yield from other_parameters(context, source, modeled, paper)
+        if paper != "application":  # the check application.parameters compares those
+            yield from other_parameters(context, source, modeled, paper)
         yield from _moved(context, source, modeled, paper)
         needed = {run: rate for run in runs if (rate := _rate_for(context, run, source)) and rate.value > 0}
         for run, release in modeled:
@@ -132,7 +133,7 @@ def _lacking(
 
     The sources of other plants count only for a federal standard, and not where the project is insignificant.
     """
-    if context.facility and not having and bare_name(source.id) in map(bare_name, context.application.sources):
+    if context.facility and not having and bare_name(source.id) in (bare_name(s.id) for s in context.facility.sources):
         return {}  # the check application.missing reports it
     if not source.rates:  # it may emit anything
         needed = {run: Figure(math.nan, 0, "", source.row) for run in context.submittal.aermod if not having}

@@ -12,14 +12,14 @@ from modelprep.audit.checking.run_values import at_maximum, criteria_of, main_ev
 from modelprep.audit.checks.application.sources import runs_of
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.runs import AermodRun
-from modelprep.audit.verdict.impacts import ImpactRange
-from modelprep.audit.verdict.judging import JudgedLimit, SubmittalVerdict, periods_of
+from modelprep.audit.verdict.impacts import ImpactRange, JudgedLimit
+from modelprep.audit.verdict.judging import SubmittalVerdict, periods_of
 from postproc.rules import substance_limits
 from postproc.support.wording import figure, some
 from postproc.verdict.criteria import federal_criteria, toxic_criteria
 from postproc.verdict.judging import GroupSum, Judgement, Modeled
 
-_KINDS = {"aac": "limit", "naaqs": "federal standard", "increment": "PSD increment"}
+_KINDS = {"aac": "limit", "naaqs": "federal standard", "increment": "PSD increment", "risk": "threshold"}
 
 
 @check(
@@ -68,13 +68,18 @@ def _at_peak(impact: ImpactRange, message: str) -> Finding:
     return Finding(message, run.file, next((row.line for row in rows), 1))
 
 
+def _with_unit(judged: JudgedLimit, value: float) -> str:
+    """A value in µg/m³ as text, or with no unit if it is one of health risk."""
+    return figure(value) if judged.requirement.kind == "risk" else f"{figure(value)} µg/m³"
+
+
 def _exceeded(judged: JudgedLimit) -> Finding:
     """The finding for a limit that is exceeded, by the model's results or by the background alone."""
     row, impact, kind = judged.row, judged.impact, _KINDS[judged.requirement.kind]
     if impact is None:
         message = f"The background alone reaches the {row.period} {kind} of {row.pollutant}."
         return Finding(message, effect="none", kind=row.pollutant)
-    value, limit = f"{figure(row.concentration_ug_m3 or math.inf)} µg/m³", f"{figure(row.limit_ug_m3)} µg/m³"
+    value, limit = _with_unit(judged, row.concentration_ug_m3 or math.inf), _with_unit(judged, row.limit_ug_m3)
     amount = f"at least {value}" if row.bound == "at least" else value
     model = "the screen" if impact.tier == "screen" else "AERMOD"
     message = (
@@ -94,7 +99,7 @@ def _unshown(context: Context, judged: JudgedLimit) -> Finding:
     row, impact = judged.row, judged.impact
     message = (
         f"The submittal does not show that {row.pollutant} meets its {row.period} limit "
-        f"of {figure(row.limit_ug_m3)} µg/m³"
+        f"of {_with_unit(judged, row.limit_ug_m3)}"
     )
     if impact:
         runs = impact.runs
@@ -102,10 +107,10 @@ def _unshown(context: Context, judged: JudgedLimit) -> Finding:
     else:
         runs = tuple(context.submittal.runs)
         file, line = runs[0].place("POLLUTID") if isinstance(runs[0], AermodRun) else (runs[0].file, 1)
-        finding = Finding(f"{message}: no run gives it.", file, line, effect="none")
+        finding = Finding(f"{message}: {row.working[0].lower()}{row.working[1:]}", file, line, effect="none")
     return replace(
         finding,
-        severity="warning" if runs_of(context, row.pollutant) else "error",
+        severity="warning" if judged.requirement.kind == "risk" or runs_of(context, row.pollutant) else "error",
         sources=(row.pollutant,),
         runs=tuple(run.name for run in runs),
         follows=_possible_causes(judged),

@@ -178,9 +178,7 @@ def background(context: Context, run: AermodRun) -> Iterator[Finding]:
     criteria: Sequence[Criterion] = federal_criteria(pollutant, pollutant, {})
     if stated:
         criteria = context.application.requirements[stated.name]
-    insignificant = {
-        level.period for level in criteria if level.kind == "sil" and _is_insignificant(context, run, level)
-    }
+    insignificant = _insignificant(context, run, criteria)
     significant = set(deck.options.periods) - insignificant
     lacking = [limit.period for limit in criteria if limit.background is None and limit.period in significant]
     if lacking:
@@ -195,10 +193,16 @@ def insignificant_periods(context: Context, run: AermodRun) -> set[str]:
     if context.facility is None:
         return set()
     name = context.reconciled(run).pollutant or ""
-    levels = [level for level in context.application.requirements.get(name, ()) if level.kind == "sil"]
-    return context.once(
-        ("insignificant", name), lambda: {level.period for level in levels if _is_insignificant(context, run, level)}
-    )
+    criteria = context.application.requirements.get(name, ())
+    return context.once(("insignificant", name), lambda: _insignificant(context, run, criteria))
+
+
+def _insignificant(context: Context, run: AermodRun, criteria: Sequence[Criterion]) -> set[str]:
+    """Return the periods in which every scenario is below the significance level among ``criteria``."""
+    levels = [level for level in criteria if level.kind == "sil"]
+    return {level.period for level in levels} - {
+        one.period for one in levels if not _is_insignificant(context, run, one)
+    }
 
 
 def _is_insignificant(context: Context, run: AermodRun, level: Criterion) -> bool:

@@ -101,6 +101,11 @@ def readable(context: Context) -> Iterator[Finding]:
     for draft in submittal.drafts:
         message = "The deck is an unfinished draft from modelprep. It has no results, and is not reviewed."
         yield Finding(message, file=draft.file, line=1, effect="none", severity="note", kind="draft")
+    if superseded := submittal.superseded:
+        message = (
+            f"The SCREEN3 files of {counted(len(superseded), 'run')} are marked as superseded, and are not reviewed."
+        )
+        yield Finding(message, file=superseded[0].file, line=1, effect="none", severity="note", kind="superseded")
     for file in submittal.unclaimed:
         message = f"The plot file {submittal.name_of(file.file)} belongs to no run in the submittal."
         request = "Submit the deck and the listing of its run, or withdraw it."

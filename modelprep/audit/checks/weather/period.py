@@ -16,6 +16,7 @@ from modelprep.audit.checks.weather.hours import is_prognostic
 from modelprep.audit.corrections import set_weather
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.runs import AermodRun
+from modelprep.audit.verdict.years import first_year
 from postproc.averages.hours import Hours, hour_numbers
 from postproc.readers.aermet import SurfaceFile
 from postproc.readers.deck import Place
@@ -230,22 +231,10 @@ def _years_covered(context: Context, run: AermodRun) -> int:
     for other in context.submittal.aermod:
         hours_are_known = (other.listing and other.listing.report.weather.hours) or other.surface
         if other is run or (_is_twin(other, run) and hours_are_known):
-            first = _first_year(other)
+            first = first_year(other)
             calendar_years.update(range(first, first + _hour_count(other) // YEAR_HOURS))
     spanned = [maximum.years or 1 for maximum in context.maxima(run)]
     return max(len(calendar_years), *spanned, 1)
-
-
-def _first_year(run: AermodRun) -> int:
-    """Return the year in which a run's weather starts: by STARTEND, the surface file or SURFDATA; 0 if none says."""
-    weather = run.deck.weather
-    if weather.start and run.deck.find("STARTEND"):
-        return full_year(weather.start[0])
-    if run.surface:
-        return run.surface.years[0]
-    if weather.surface and weather.surface.year:
-        return weather.surface.year
-    return 0
 
 
 def _is_twin(first: AermodRun, second: AermodRun) -> bool:
