@@ -16,7 +16,7 @@ from pathlib import Path
 
 import tomli_w
 
-from modelprep import assess_facility, estimate_facility, load_facility
+import modelprep
 
 X, Y = 281200.0, 3636200.0
 YEARS = (("atlanta17", 308), ("DEN_2016", 1650), ("ANCH-99_ADJU", 40))
@@ -82,7 +82,8 @@ def write_plant(seed, met, folder, bpipprm):
     tables, path, draw = draw_plant(seed, met, folder), folder / "facility.toml", random.Random(-seed)
     path.write_text(tomli_w.dumps(tables), encoding="utf-8")
     found = {
-        row.comparison.period: row.comparison for row in estimate_facility(load_facility(path), bpipprm=bpipprm).rows
+        row.comparison.period: row.comparison
+        for row in modelprep.estimate_facility(modelprep.load_facility(path), bpipprm=bpipprm).rows
     }
     if seed in WHOLE_YEARS:
         factor = draw.uniform(0.3, 0.95) * 150 / found["1-hr"].impact.concentration
@@ -96,10 +97,10 @@ def write_plant(seed, met, folder, bpipprm):
 
 def timed(path, programs, *, draft):
     """One assessment from an empty scratch folder: its deciding values, its verdict and its CPU seconds."""
-    facility = load_facility(path)
+    facility = modelprep.load_facility(path)
     with tempfile.TemporaryDirectory() as scratch:
         before = sum(os.times()[:4])
-        assessment = assess_facility(facility, **programs, jobs=1, scratch=scratch, draft=draft)
+        assessment = modelprep.assess_facility(facility, **programs, jobs=1, scratch=scratch, draft=draft)
         seconds = sum(os.times()[:4]) - before
     return {
         "values": {f"{c.period} {c.requirement.kind}": c.impact.concentration for c in assessment.deciding},
@@ -110,6 +111,7 @@ def timed(path, programs, *, draft):
 
 
 def main():
+    os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}  # as the command does, before NumPy loads
     parser = argparse.ArgumentParser(description=__doc__)
     for flag in ("--aermod", "--bpipprm", "--met", "--keep"):
         parser.add_argument(flag, type=Path, required=True)
@@ -124,7 +126,9 @@ def main():
             write_plant(seed, arguments.met, folder, arguments.bpipprm)
             kept.write_text(json.dumps(timed(path, programs, draft=False)), encoding="utf-8")
         elif not results:
-            estimate_facility(load_facility(path))  # so that no draft pays for loading the model, as no full run did
+            modelprep.estimate_facility(
+                modelprep.load_facility(path)
+            )  # so that no draft pays for loading the model, as no full run did
         full, draft = json.loads(kept.read_text(encoding="utf-8")), timed(path, programs, draft=True)
         error = max(abs(draft["values"].get(key, 0) / value - 1) for key, value in full["values"].items())
         results.append((error, draft["seconds"], full["seconds"]))

@@ -137,6 +137,9 @@ class Lookout:
         """
         tried = self._tried_on_edge if on_edge else self._tried
         reach = _COVERED * np.broadcast_to(steps, len(points))
+        if len(points):  # only the places nearby are worth sorting
+            low, high = points.min(axis=0) - reach.max(), points.max(axis=0) + reach.max()
+            tried = tried[((tried >= low) & (tried <= high)).all(axis=1)]
         if len(tried) and len(points):
             bare = PointIndex(tried).nearest(points).distances > reach
             points, reach = points[bare], reach[bare]
