@@ -82,6 +82,14 @@ def load_settings(path: str | PathLike[str]) -> Settings:
     return Settings(thresholds, acceptances, file)
 
 
+def settings_text(settings: Settings) -> str:
+    """The text of a file from which `load_settings` reads these settings."""
+    import tomlkit
+
+    accept = [{key: text for key in _ACCEPT_KEYS if (text := getattr(entry, key))} for entry in settings.accept]
+    return tomlkit.dumps({"thresholds": dict(settings.thresholds), "accept": accept})
+
+
 def _require_known(name: str, known: Collection[str], what: str, file: str) -> None:
     """Raise `InputError`, with a guess at what was meant, unless a name is one of the ``known`` ones.
 

@@ -17,7 +17,6 @@ from modelprep._version import __version__
 from modelprep.cli._terminal import complain
 
 _COMMANDS = ("init", "check", "decks", "assess", "screen", "read", "combine", "audit", "diff", "aac", "rules")
-_MOST_PROBLEMS = 200
 _PLAIN_SIGNS = {
     **{"µ": "u", "μ": "u", "×": "x", "÷": "/", "·": "*", "−": "-", "–": "-", "—": "-"},
     **{"\u2018": "'", "’": "'", "“": '"', "”": '"'},
@@ -60,28 +59,13 @@ class _Commands(click.Group):
 def _explain(error: Exception) -> None:
     """Print an error for the user, with no traceback unless MODELPREP_DEBUG is set and the fault is ours."""
     from postproc.support.errors import InputError
+    from postproc.support.failures import MOST_PROBLEMS, explained
 
-    if isinstance(error, InputError):
-        for problem in error.problems[:_MOST_PROBLEMS]:
-            complain(problem)
-        if (count := len(error.problems)) > 1:
-            shown = f"; the first {_MOST_PROBLEMS} are shown" if count > _MOST_PROBLEMS else ""
-            click.echo(f"{count} problems{shown}.", err=True)
-    elif isinstance(error, OSError) and error.filename:
-        complain(f"{error.filename}: {error.strerror or error}.")
-    elif isinstance(error, OSError) or str(error).startswith("IO_E"):  # as lxml words a failed write
-        reason = getattr(error, "strerror", None) or error
-        complain(f"a working file cannot be used ({reason}). If the disk is full, make room on it.")
-    elif isinstance(error, MemoryError):
-        complain("there is not enough memory. Close other programs, or split the input.")
-    elif os.environ.get("MODELPREP_DEBUG"):
-        raise error
-    else:
-        click.echo(
-            f"Error: modelprep failed and gives no result ({type(error).__name__}: {error}). "
-            "Please report it; MODELPREP_DEBUG=1 shows where it happened.",
-            err=True,
-        )
+    for message in explained(error):
+        complain(message)
+    if isinstance(error, InputError) and (count := len(error.problems)) > 1:
+        shown = f"; the first {MOST_PROBLEMS} are shown" if count > MOST_PROBLEMS else ""
+        click.echo(f"{count} problems{shown}.", err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,6 @@ import click
 from modelprep.cli._options import single_option
 from modelprep.cli._risk import print_risk
 from modelprep.cli._terminal import json_option, print_json, print_table, progress_bar, say, warn
-from postproc.support.errors import InputError
 from postproc.support.wording import counted, figure
 
 if TYPE_CHECKING:
@@ -43,12 +42,13 @@ def command(files: tuple[Path, ...], rates: Path, output: Path | None, as_json: 
     FILE is a plot file, POSTFILE or listing with each source in a group or a run of its own. Name the listings, decks
     and surface file too, if you have them. The status is 1 unless the verdict is a pass.
     """
+    from modelprep.read import typed
     from modelprep.read.combining import combine_runs
 
     if options["public_access"] and not options["boundary"]:
         raise click.UsageError("--public-access needs --boundary.")
-    options["background"] = _backgrounds(options["background"])
-    options["unit_rate_g_s"] = _rate_g_s(options.pop("unit_rate"))
+    options["background"] = typed.levels_by_pollutant("--background", options["background"])
+    options["unit_rate_g_s"] = typed.unit_rate("--unit-rate", options.pop("unit_rate"))
     with progress_bar("Reading") as progress:
         combination = combine_runs(files, rates, progress=progress, **options)
     if output:
@@ -64,34 +64,6 @@ def command(files: tuple[Path, ...], rates: Path, output: Path | None, as_json: 
         if output:
             say(f"Report: {output / 'report.html'}")
     raise click.exceptions.Exit(0 if combination.verdict == "pass" else 1)
-
-
-def _backgrounds(texts: Iterable[str]) -> dict[str, dict[str, float]]:
-    """Texts like ``NO2:1-hr=40`` as µg/m³ by pollutant and period. Two values for one of them are an error."""
-    from modelprep.read.files import levels_by_period
-
-    levels: dict[str, list[tuple[str, float]]] = {}
-    for text in texts:
-        subject, _, level = text.rpartition("=")
-        name, _, period = subject.rpartition(":")
-        try:
-            ug_m3 = float(level)
-        except ValueError:
-            name = ""
-        if not name.strip():
-            raise InputError(f"{text[:60]!r} cannot be read", place="--background", cure="Write it like NO2:1-hr=40.")
-        levels.setdefault(name.strip(), []).append((period, ug_m3))
-    return {name: levels_by_period(its, "--background") for name, its in levels.items()}
-
-
-def _rate_g_s(text: str | None) -> float | None:
-    """The g/s of ``--unit-rate``, which needs its unit."""
-    from modelprep.facility.model import units
-
-    try:
-        return None if text is None else units.to_si(text, units.RATE)
-    except units.BadValueError as error:
-        raise InputError(str(error), place="--unit-rate", cure='Write it like "1 lb/hr".') from None
 
 
 def _rows(combination: Combination) -> Iterator[tuple[str, ...]]:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import click
 
 from modelprep.cli._terminal import json_option, print_json, progress_bar, say
-from postproc.support.wording import counted
 
 if TYPE_CHECKING:
     from modelprep.audit.diff import Diff
@@ -39,7 +38,7 @@ def command(old: Path, new: Path, everything: bool, as_json: bool) -> None:
     else:
         _show_changes(diff, everything=everything)
         _show_not_compared(diff)
-        say(_summary(diff))
+        say(diff.summary)
     if diff.verdict != "same":
         raise click.exceptions.Exit(1)
 
@@ -79,22 +78,3 @@ def _show_not_compared(diff: Diff) -> None:
         else:
             say(f"  {reason} ({first_run})")
     say()
-
-
-def _summary(diff: Diff) -> str:
-    """The closing line: how many differences there are, or that there is none in what could be compared."""
-    runs = len(diff.pairs)
-    if diff.changes:
-        summary = f"{counted(len(diff.changes), 'difference')}."
-        if runs > 1:
-            changed_runs = {change.run for change in diff.changes if change.run}
-            summary += f" Runs unchanged: {runs - len(changed_runs)} of {runs}."
-        return summary
-    if diff.verdict == "incomplete":
-        return "Incomplete: no difference in what could be compared, but there may be one in what could not."
-    summary = "No difference"
-    if runs > 1:
-        summary += f" in {runs} runs"
-    if diff.not_compared:
-        summary += " in what was compared"
-    return f"{summary}."

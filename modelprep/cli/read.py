@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -126,60 +125,22 @@ def _check_usage(options: Mapping[str, Any]) -> None:
 
 def _as_arguments(options: Mapping[str, Any]) -> dict[str, Any]:
     """The flags as the keyword arguments of `read_files`, with their texts turned into numbers in SI."""
-    thresholds, bare_threshold = _levels("--threshold", options["thresholds"])
+    from modelprep.read import typed
+
+    thresholds, bare_threshold = typed.levels("--threshold", options["thresholds"])
     if bare_threshold is not None:
         raise InputError("--threshold needs a period", cure="Write it like --threshold 24-hr=35.")
-    background, default_background = _levels("--background", options["background"])
+    background, default_background = typed.levels("--background", options["background"])
     fence = options["fence_distance"]
     return {
         **{name: options[name] for name in _PASSED_AS_THEY_ARE},
         "thresholds": thresholds,
         "pollutants": options["pollutant"],
-        "rates_g_s": [_quantity("--rate", text) for text in options["rate"]],
+        "rates_g_s": [typed.quantity("--rate", text, "rate") for text in options["rate"]],
         "background": background,
         "default_background": default_background,
-        "fence_distance_m": None if fence is None else _quantity("--fence-distance", fence),
+        "fence_distance_m": None if fence is None else typed.quantity("--fence-distance", fence, "length"),
     }
-
-
-def _quantity(flag: str, text: str) -> float:
-    """The g/s of a ``--rate``, or the metres of any other flag, written with or without a unit."""
-    try:
-        return float(text)
-    except ValueError:
-        from modelprep.facility.model import units
-
-    try:
-        return units.to_si(text, units.RATE if flag == "--rate" else units.LENGTH)
-    except units.BadValueError as error:
-        raise InputError(str(error), place=flag, cure=error.cure) from None
-
-
-def _levels(flag: str, texts: Iterable[str]) -> tuple[dict[str, float], float | None]:
-    """The µg/m³ by period from texts like ``24-hr=35``, and the µg/m³ that is given with no period, if any is.
-
-    ``["24-hr=35", "8"]`` gives ``({"24-hr": 35.0}, 8.0)``. ``flag`` is the option that they came with, for the
-    `InputError` on a bad or contradictory value.
-    """
-    from modelprep.read.files import levels_by_period
-
-    with_period, bare_level = [], None
-    for text in texts:
-        period, _, number = text.rpartition("=")
-        try:
-            level = float(number)
-        except ValueError:
-            level = math.nan
-        if not 0 <= level < math.inf:
-            raise InputError(f"{number!r} is not a number of µg/m³", place=flag, cure="Write it like 24-hr=35.")
-        if period:
-            with_period.append((period, level))
-        elif bare_level in (None, level):
-            bare_level = level
-        else:
-            message = f"it is given as both {bare_level:g} and {level:g} for all periods"
-            raise InputError(message, place=flag, cure="Give one value for each period.")
-    return levels_by_period(with_period, flag), bare_level
 
 
 def _print(read: FilesRead, *, as_json: bool) -> None:

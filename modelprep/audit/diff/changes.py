@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from postproc.support.wording import figure
+from postproc.support.wording import counted, figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,6 +59,25 @@ class Diff:
         if self.changes:
             return "different"
         return "incomplete" if any(gap.essential for gap in self.not_compared) else "same"
+
+    @property
+    def summary(self) -> str:
+        """How many differences there are, or that there is none in what could be compared."""
+        runs = len(self.pairs)
+        if self.changes:
+            summary = f"{counted(len(self.changes), 'difference')}."
+            if runs > 1:
+                changed_runs = {change.run for change in self.changes if change.run}
+                summary += f" Runs unchanged: {runs - len(changed_runs)} of {runs}."
+            return summary
+        if self.verdict == "incomplete":
+            return "Incomplete: no difference in what could be compared, but there may be one in what could not."
+        summary = "No difference"
+        if runs > 1:
+            summary += f" in {runs} runs"
+        if self.not_compared:
+            summary += " in what was compared"
+        return f"{summary}."
 
     def table(self) -> pd.DataFrame:
         """The changes, one to a row."""

@@ -57,17 +57,16 @@ def draw_files(
     files = [files] if isinstance(files, ModelFile) else list(files)
     path = Path(path)
     check_format(path)
-    pictures = [list(_pictures(file, files, verdict, rate_g_s, fence_distance_m)) for file in files]
-    drawn = [block for blocks in pictures for block in blocks if isinstance(block, Map | Figure)]
-    names = some([file.file.name for file in files], 3)
+    document = files_document(files, verdict, rate_g_s, fence_distance_m)
+    drawn = [block for block in document.blocks if isinstance(block, Map | Figure)]
     if not drawn:
         raise InputError(
-            f"there is nothing to draw in {names}",
+            f"there is nothing to draw in {document.title}",
             cure="A picture needs coordinates, concentrations by distance, or surface weather. "
             "A binary POSTFILE takes its coordinates from --receptors.",
         )
     if path.suffix.lower() == ".html":
-        content = _page(names, files, pictures, verdict).encode()
+        content = render_page(document).encode()
     else:
         content = _image(drawn[0], path.suffix.lower())
     with replacing_file(path, [*(file.file for file in files), *map(Path, inputs)]) as draft:
@@ -82,15 +81,19 @@ def check_format(path: Path) -> None:
         )
 
 
-def _page(title: str, files: Sequence[ModelFile], pictures: Sequence[Sequence[Block]], verdict: Verdict | None) -> str:
-    """Return the HTML of the verdict, if any, and of each file with its pictures. Several files get a section each."""
+def files_document(
+    files: Sequence[ModelFile], verdict: Verdict | None, rate_g_s: float | None, fence_m: float | None
+) -> Document:
+    """Return the verdict, if any, and each file with its pictures. Several files get a section each."""
     opening = list(_verdict(verdict)) if verdict else []
     sections = [
-        Section(file.file.name, list(_about_file(file, blocks))) for file, blocks in zip(files, pictures, strict=True)
+        Section(file.file.name, list(_about_file(file, list(_pictures(file, files, verdict, rate_g_s, fence_m)))))
+        for file in files
     ]
     if len(sections) == 1:
         opening += sections.pop().blocks
-    return render_page(Document("Model files", title, opening, sections, f"modelprep {__version__}"))
+    title = some([file.file.name for file in files], 3)
+    return Document("Model files", title, opening, sections, f"modelprep {__version__}")
 
 
 def _image(picture: Map | Figure, suffix: str) -> bytes:

@@ -11,6 +11,7 @@ import shapely
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotEvaluated
 from modelprep.audit.checking.run_values import Floats, main_groups, points_of
+from modelprep.audit.findings import Finding
 from modelprep.audit.review import Review
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.report.document import Block, Map, Paragraph
@@ -41,6 +42,19 @@ def review_maps(review: Review) -> list[Block]:
     if not_drawn:
         blocks.append(Paragraph(f"These runs have other receptors, and are not drawn: {some(not_drawn)}."))
     return blocks
+
+
+def place_of(review: Review, finding: Finding) -> tuple[int, tuple[float, float] | None]:
+    """Return the index of the map that shows a finding's run, and its place there: its own, or its first source's."""
+    for index, runs in enumerate(_runs_by_receptors(review)):
+        if own := [run for run in runs if run.name in finding.runs]:
+            if finding.x is not None and finding.y is not None:
+                is_far = not abs(finding.x) + abs(finding.y) < _FARTHEST_MARK_M
+                return index, None if is_far else (finding.x, finding.y)
+            shapes = {source.label.casefold(): source.shape for source in _sources(own)}
+            named = (shapes[name.casefold()].centroid for name in finding.sources if name.casefold() in shapes)
+            return index, next(((centre.x, centre.y) for centre in named), None)
+    return 0, None
 
 
 def _runs_by_receptors(review: Review) -> list[list[AermodRun]]:
