@@ -78,6 +78,11 @@ class Receptors:
         return {index: name for index, name in enumerate(self.name) if name}
 
     @property
+    def are_the_users(self) -> NDArray[np.bool_]:
+        """Whether each receptor is one that the user gave or named."""
+        return np.asarray((self.kind == "given") | (self.kind == "sensitive"), bool)
+
+    @property
     def is_named_place(self) -> NDArray[np.bool_]:
         """Whether each receptor's name marks a real place, such as a school.
 

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +14,8 @@ from numpy.typing import NDArray
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.writer import receptor_file, statements
 from modelprep.geometry.receptors.points import Receptors
+from modelprep.run.compact_hours import expanded
+from modelprep.run.pieces.kept import KeptPieces, Piece
 from modelprep.run.pieces.pool import Pool
 from modelprep.run.pieces.scratch import VALUE_BYTES, Scratch
 from modelprep.run.pieces.series import Series, digest, hourly_jobs, weather_of
@@ -23,14 +24,6 @@ from postproc.support.errors import InputError
 
 _LISTING_BYTES = 1_000_000
 _BYTES_WHILE_RUNNING = 2 * VALUE_BYTES  # a value is then both in AERMOD's output and in the file that is kept
-
-
-class _Piece(NamedTuple):
-    """A file in the scratch folder that holds one series at some or all of a block's receptors."""
-
-    file: str
-    rows: NDArray[np.intp]
-    """The row of each of the block's receptors in the file; -1 for one that is not in it."""
 
 
 @dataclass(eq=False)
@@ -43,35 +36,42 @@ class ReceptorBlock:
     key: str
     """A digest of that text and the program."""
     wanted: Sequence[Series] = ()
-    pieces: dict[Series, list[_Piece]] = field(default_factory=dict)
+    may_estimate: bool = False
+    """Whether a series' compact copy will do, where its hourly values are not kept."""
+    pieces: dict[Series, list[Piece]] = field(default_factory=dict)
     """For each series, the files that hold it between them."""
     futures: list[Future[Outcome]] = field(default_factory=list)
     """The runs that were started for it; none if every series was kept."""
 
 
 class ReceptorBlocks:
-    """The one place that runs hourly series. It remembers where each receptor's values were kept."""
+    """The one place that runs hourly series. It runs none that is kept."""
 
     def __init__(self, setup: Setup, pool: Pool, scratch: Scratch) -> None:
         self._pool, self._scratch = pool, scratch
         weather = weather_of(setup)
         self.hours = len(weather.hours)
-        self._rows_of_receptor: dict[str, dict[str, int]] = {}  # by its line of text, and then by a block's key
-        self._block_sizes: dict[str, int] = {}
+        self.kept = KeptPieces(scratch, self.hours)
+        self.reserved_bytes = 0.0
+        """The space that runs leave free for this job's compact copies."""
         self._files_read: set[str] = set()
+        self._compact_files: set[str] = set()
         self._working_bytes = 0  # for the weather and the listing of each run under way
         if pool.machines.local:
             self._working_bytes = pool.machines.slots * (sum(map(len, weather.texts.values())) + _LISTING_BYTES)
         self._facility_file = setup.facility.files[0]
 
     @property
-    def room(self) -> float:
-        """How many pairs of one hourly series and one receptor the scratch folder has room to run at once.
+    def usable_bytes(self) -> float:
+        """The scratch folder's space, less that for the weather and listings of the runs under way."""
+        return self._scratch.limit - self._working_bytes
 
-        With room for 1,000, ten sources can be run at 100 receptors. Each pair takes 16 bytes for each hour of weather,
-        after the space for the weather and listings of the runs under way.
+    def room(self, reserved_bytes: float) -> float:
+        """How many pairs of one hourly series and one receptor can be run at once, beside some ``reserved_bytes``.
+
+        With room for 1,000, ten sources can be run at 100 receptors. Each pair takes 16 bytes for each hour of weather.
         """
-        return (self._scratch.limit - self._working_bytes) / (_BYTES_WHILE_RUNNING * self.hours)
+        return (self.usable_bytes - reserved_bytes) / (_BYTES_WHILE_RUNNING * self.hours)
 
     def block(self, receptors: Receptors) -> ReceptorBlock:
         """A group of receptors to run together, with their text for AERMOD and a hash that names their files.
@@ -80,19 +80,6 @@ class ReceptorBlocks:
         """
         text = receptor_file(receptors)
         return ReceptorBlock(receptors, text, digest(self._pool.machines.program, *statements(text)))
-
-    def is_kept(self, series: Series, block: ReceptorBlock) -> bool:
-        """Whether the scratch folder already holds a series of hourly values, undamaged, for just this block."""
-        return self._scratch.has(series.file(block.key), len(block.receptors), self.hours)
-
-    def note(self, block: ReceptorBlock) -> None:
-        """Record which row each of a block's receptors has in that block's files.
-
-        A later block that shares some of the receptors can then read their hourly values there, with no new run.
-        """
-        self._block_sizes[block.key] = len(block.receptors)
-        for row, line in enumerate(statements(block.text)):
-            self._rows_of_receptor.setdefault(line, {})[block.key] = row
 
     def as_ready(self, setup: Setup, blocks: Sequence[ReceptorBlock]) -> Iterator[ReceptorBlock]:
         """Yield each block of receptors once all its ``wanted`` hourly series are in the scratch folder, to `read`.
@@ -103,7 +90,7 @@ class ReceptorBlocks:
         """
         waiting, active = deque(blocks), list[ReceptorBlock]()
         slots = self._pool.machines.slots
-        estimated_work = {block: self._work(block, self._find_pieces(block)) for block in blocks}
+        estimated_work = {block: self._work(block, self.find_pieces(block)) for block in blocks}
         self._pool.expect(sum(estimated_work.values()))
         while waiting or active:
             running = [future for block in active for future in block.futures if not future.done()]
@@ -126,19 +113,32 @@ class ReceptorBlocks:
         The block must be one that `as_ready` has just yielded, so that its files are in the scratch folder. The values
         may be spread over several files, from earlier blocks that had some of the same receptors.
         """
-        pieces = [_Piece(piece.file, piece.rows[part]) for piece in block.pieces[series]]
-        if len(pieces) == 1:
-            return self._scratch.rows(pieces[0].file, pieces[0].rows, self.hours)
-        values = np.empty((len(pieces[0].rows), self.hours))
-        for piece in pieces:
-            is_in_piece = piece.rows >= 0
-            if is_in_piece.any():
-                values[is_in_piece] = self._scratch.rows(piece.file, piece.rows[is_in_piece], self.hours)
+        values, steps = self.estimate(block, series, part)
+        assert not steps.any()
         return values
 
+    def estimate(
+        self, block: ReceptorBlock, series: Series, part: slice
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """What `read` gives, for a block that may use compact copies; and each receptor's step, or 0 if it is exact."""
+        pieces = [piece._replace(rows=piece.rows[part]) for piece in block.pieces[series]]
+        count = len(pieces[0].rows)
+        values, steps = np.empty((count, self.hours)), np.zeros(count)
+        for piece in pieces:
+            is_in_piece = piece.rows >= 0
+            if not is_in_piece.any():
+                continue
+            table = self._scratch.rows(piece.file, piece.rows[is_in_piece], piece.width)
+            if piece.is_compact:
+                table, steps[is_in_piece] = expanded(table)
+            if is_in_piece.all():
+                return table, steps
+            values[is_in_piece] = table
+        return values, steps
+
     def forget(self) -> None:
-        """Remove every file that was read, so that the next assessment runs it afresh."""
-        for name in self._files_read:
+        """Remove every file that was read and every compact copy, so that the next assessment runs them afresh."""
+        for name in self._files_read | self._compact_files:
             self._scratch.remove(name)
 
     def _start(
@@ -150,52 +150,34 @@ class ReceptorBlocks:
         included. ``estimated_work`` is the sources × receptors × hours that the progress bar was told to expect for it,
         and is corrected to the jobs' own.
         """
-        missing = self._find_pieces(block)
+        missing = self.find_pieces(block)
         if missing:
             counted = {series.file(other.key) for other in active for series in other.wanted}
             self._scratch.make_room(self._bytes(active), counted, self._files(active))
-        jobs = list(hourly_jobs(setup, missing, block.key, block.text, len(block.receptors), cores))
+        count = len(block.receptors)
+        jobs = list(hourly_jobs(setup, missing, block.key, block.text, count, cores, self.kept.compact_width))
+        self._compact_files.update(name for job in jobs for name, _ in job.compact.values())
         self._pool.expect(sum(job.work for job in jobs) - estimated_work)
         block.futures = [self._pool.submit(job) for job in jobs]
 
-    def _find_pieces(self, block: ReceptorBlock) -> list[Series]:
+    def find_pieces(self, block: ReceptorBlock) -> list[Series]:
         """Return the hourly series that a block wants and the scratch folder lacks: those that AERMOD has to run.
 
         It also sets ``block.pieces``, the files and rows to read each wanted series from. They are kept files, of this
         block or of others with the same receptors, or else the file that the run will write.
         """
-        self.note(block)
+        self.kept.note(block.key, block.text)
         count = len(block.receptors)
-        rows_by_block: dict[str, NDArray[np.intp]] = {block.key: np.arange(count)}
-        for index, line in enumerate(statements(block.text)):
-            for key, row in self._rows_of_receptor[line].items():
-                if key != block.key:
-                    rows_by_block.setdefault(key, np.full(count, -1))[index] = row
-        missing = []
-        for series in block.wanted:
-            pieces = self._kept_pieces(series, rows_by_block, count)
-            if not pieces:
-                pieces = [_Piece(series.file(block.key), rows_by_block[block.key])]
-                missing.append(series)
-            block.pieces[series] = pieces
+        block.pieces = self.kept.find(block.text, block.wanted, compact_too=block.may_estimate, own_key=block.key)
+        missing = [series for series, pieces in block.pieces.items() if _receptors_in(pieces) < count]
+        if missing and block.may_estimate and self.kept.compact_width:
+            # Other blocks' hourly values could not make way for the run while they were in use. Their copies are small.
+            others = [series for series in block.wanted if series not in missing]
+            copies = self.kept.find(block.text, others, compact_too=True, only_own_hours=True, own_key=block.key)
+            block.pieces |= {series: pieces for series, pieces in copies.items() if _receptors_in(pieces) == count}
+        for series in missing:
+            block.pieces[series] = [Piece(series.file(block.key), np.arange(count), self.hours)]
         return missing
-
-    def _kept_pieces(self, series: Series, rows_by_block: Mapping[str, NDArray[np.intp]], count: int) -> list[_Piece]:
-        """The files in the scratch folder that between them hold one hourly series at all of ``count`` receptors.
-
-        Each comes with the receptors' rows in it. The list is empty if any receptor is in no file. ``rows_by_block``
-        says where to look: for each block of receptors seen so far, by its key, the row that each of these receptors
-        has in it, or -1.
-        """
-        pieces, is_covered = [], np.zeros(count, bool)
-        for key, rows in rows_by_block.items():
-            adds_receptors = (rows[~is_covered] >= 0).any()
-            if adds_receptors and self._scratch.has(series.file(key), self._block_sizes[key], self.hours):
-                pieces.append(_Piece(series.file(key), rows))
-                is_covered |= rows >= 0
-                if is_covered.all():
-                    return pieces
-        return []
 
     def _work(self, block: ReceptorBlock, missing: Sequence[Series]) -> float:
         """The sources × receptors × hours that it takes to run some series at a block."""
@@ -206,7 +188,7 @@ class ReceptorBlocks:
 
         It is an `InputError` if they do not fit even alone.
         """
-        fits = self._bytes([*active, block]) <= self._scratch.limit
+        fits = self._bytes([*active, block]) <= self._scratch.limit - (self.reserved_bytes if active else 0)
         if not fits and not active:
             raise InputError(
                 f"AERMOD needs {self._bytes([block]) / 1e9:.2g} GB of scratch space",
@@ -223,7 +205,16 @@ class ReceptorBlocks:
     def _bytes(self, blocks: Sequence[ReceptorBlock]) -> float:
         """The bytes of scratch space that it takes to run some blocks of receptors at the same time.
 
-        Each hourly value counts twice, in AERMOD's output and in the kept file. The weather and listings are added.
+        Each hourly value in a block's own files counts twice, in AERMOD's output and in the kept file. The weather and
+        listings are added.
         """
-        values = sum(self.hours * len(block.wanted) * len(block.receptors) for block in blocks)
-        return self._working_bytes + _BYTES_WHILE_RUNNING * values
+        pairs = 0
+        for block in blocks:
+            own = [series for series, pieces in block.pieces.items() if pieces[0].file == series.file(block.key)]
+            pairs += len(own) * len(block.receptors)
+        return self._working_bytes + _BYTES_WHILE_RUNNING * self.hours * pairs
+
+
+def _receptors_in(pieces: Sequence[Piece]) -> int:
+    """How many of a block's receptors are read from some pieces."""
+    return sum(int((piece.rows >= 0).sum()) for piece in pieces)

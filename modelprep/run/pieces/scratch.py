@@ -21,13 +21,13 @@ from numpy.typing import NDArray
 from modelprep.run.pieces.sharing import Holdings
 from postproc.support.errors import InputError
 
-HOURLY, SUMMARY = ".hourly", ".summary"
+HOURLY, COMPACT, SUMMARY = ".hourly", ".compact", ".summary"
 VALUE_BYTES = 8
 _CHECKSUM = np.dtype("<u4")
 _CHECKED_AT_ONCE = 250_000  # values
 _DAY_S = 86_400
 _TRIES, _RETRY_S = 50, 0.1  # Windows refuses a file for a moment while another job reads or replaces it
-_SUMMARY_GRACE_S = 30 * _DAY_S  # a summary is tiny and stands for much work, so hourly values go first
+_SUMMARY_GRACE_S = 30 * _DAY_S  # a summary or a compact copy stands for much work, so hourly values go first
 
 _Result = TypeVar("_Result")
 
@@ -197,10 +197,11 @@ class Scratch:
             of_others = set[str]().union(*self._held.of_others().values())
             tables = []
             for entry in os.scandir(self.folder):
-                if entry.name.endswith((HOURLY, SUMMARY)) and entry.name not in counted and entry.name not in of_others:
+                is_table = entry.name.endswith((HOURLY, COMPACT, SUMMARY))
+                if is_table and entry.name not in counted and entry.name not in of_others:
                     with suppress(OSError):
                         status = entry.stat()
-                        grace_s = _SUMMARY_GRACE_S if entry.name.endswith(SUMMARY) else 0
+                        grace_s = 0 if entry.name.endswith(HOURLY) else _SUMMARY_GRACE_S
                         tables.append(_KeptFile(status.st_mtime + grace_s, status.st_size, entry.name))
             excess = sum(table.size for table in tables) + wanted_bytes - self.limit
             for table in sorted(tables):
@@ -209,6 +210,14 @@ class Scratch:
                 if table.name not in in_use:
                     self._delete(table.name)
                     excess -= table.size
+
+    def used_bytes(self) -> int:
+        """The size of all the tables in the folder."""
+        total = 0
+        for entry in os.scandir(self.folder):
+            with suppress(OSError):
+                total += entry.stat().st_size
+        return total
 
     def remove(self, name: str) -> None:
         """Delete a file of the scratch folder, unless another job is using it."""

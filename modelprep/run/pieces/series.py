@@ -7,7 +7,7 @@ import math
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,7 @@ from modelprep.decks.aermod.writer import (
     statements,
 )
 from modelprep.methods.timing import emission_factors
-from modelprep.run.pieces.scratch import HOURLY
+from modelprep.run.pieces.scratch import COMPACT, HOURLY
 from modelprep.run.programs.aermod import Job
 
 OVERHEAD = 20
@@ -58,6 +58,15 @@ class Series:
         """The name of the file that holds this series at one group of receptors. ``block`` is that group's hash."""
         return digest(self.key, block) + HOURLY
 
+    def compact_file(self, block: str, width: int) -> str:
+        """The name of the file that holds its compact copy there, in rows of ``width`` numbers."""
+        return digest(self.key, block, width) + COMPACT
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether it can be a term of other sums, as it can unless it is of NO2 chemistry."""
+        return self.kind not in NO2_CHEMISTRY.values()
+
 
 @dataclass(frozen=True, eq=False)
 class Term:
@@ -66,7 +75,7 @@ class Term:
     series: Series
     weight: float | NDArray[np.float64]
 
-    @property
+    @cached_property
     def key(self) -> str:
         """A digest of the series and of its weight in every hour."""
         return digest(self.series.key, hourly_digest(self.weight))
@@ -197,13 +206,13 @@ def _series(
 
 
 def hourly_jobs(
-    setup: Setup, wanted: Sequence[Series], block: str, receptors: str, count: int, cores: int
+    setup: Setup, wanted: Sequence[Series], block: str, receptors: str, count: int, cores: int, compact_width: int = 0
 ) -> Iterator[Job]:
     """The runs of AERMOD that give the ``wanted`` hourly series at one group of receptors, the longest run first.
 
     ``receptors`` is their text as AERMOD reads it, ``count`` their number, and ``block`` the hash that names their
     files. The series are spread over enough runs for so many ``cores``, where the sources allow it and the weather is
-    long enough to be worth it.
+    long enough to be worth it. With a ``compact_width``, each that adds up also gets a compact copy of that width.
     """
     weather = weather_of(setup)
     batches = _batches(wanted, count, cores if len(weather.hours) >= _SLOW_HOURS else 1)
@@ -216,7 +225,12 @@ def hourly_jobs(
         )
         inputs = packed_with(weather, hourly_inputs(setup, kind, weights, varying))
         work = (len(deck_sources(setup, weights)) * count + OVERHEAD) * len(weather.hours)
-        yield Job(deck, receptors, inputs, count, len(weather.hours), work, files)
+        compact = {
+            file: (series.compact_file(block, compact_width), compact_width)
+            for file, series in zip(files, batch, strict=True)
+            if compact_width and series.adds_up
+        }
+        yield Job(deck, receptors, inputs, count, len(weather.hours), work, files, compact=compact)
 
 
 def _batches(wanted: Sequence[Series], receptors: int, cores: int) -> Iterator[Sequence[Series]]:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelprep.decks.aermod.writer import RECEPTOR_FILE
+from modelprep.run.compact_hours import compacted
 from modelprep.run.programs.outputs import Plot, read_plot
 from modelprep.run.programs.running import fingerprint, run_program
 from postproc.readers.listing import Message, read_listing
@@ -19,7 +20,8 @@ from postproc.readers.postfile.binary import BinaryPostfile
 from postproc.support.errors import InputError, ModelError
 
 LISTING = "aermod.out"
-_USUAL_S = 2e-6  # for one stack at one receptor in one hour
+USUAL_S = 2e-6
+"""The processor seconds that AERMOD usually takes for one stack at one receptor in one hour."""
 
 Keep = Callable[[str, NDArray[np.float64]], None]
 """Takes a name, and hourly values as receptors × hours."""
@@ -40,6 +42,8 @@ class Job:
     hourly: Mapping[str, str] = field(default_factory=dict)
     """The name to keep each of its binary POSTFILEs under."""
     plots: tuple[str, ...] = ()
+    compact: Mapping[str, tuple[str, int]] = field(default_factory=dict)
+    """The name and the width of a compact copy to keep too, for those of its POSTFILEs that get one."""
     kept_files: Mapping[str, str] = field(default_factory=dict)
     """For each output that is kept whole, even if the run fails, its path on the machine that asked for the job."""
 
@@ -105,7 +109,11 @@ def run_job(
         if not listing.completed:
             return Outcome(complaint or "its listing stops before the closing message", listing.version, messages)
         for file, name in job.hourly.items():
-            keep(name, _hourly(folder / file, job.receptor_count, job.hour_count))
+            values = _hourly(folder / file, job.receptor_count, job.hour_count)
+            if file in job.compact:
+                copy_name, width = job.compact[file]
+                keep(copy_name, compacted(values, width))
+            keep(name, values)
             (folder / file).unlink()
         return Outcome(
             "", listing.version, messages, {name: read_plot(folder / name, may_be_negative=True) for name in job.plots}
@@ -133,7 +141,7 @@ def _longest_silence(job: Job) -> float:
     """
     quick = len(re.findall(r"(?m)^ *LOCATION +\S+ +(?:POINT|VOLUME)", job.deck))
     slow = len(re.findall(r"(?m)^ *(?:LOCATION|AREAVERT) ", job.deck)) - quick
-    return _USUAL_S * (10 * quick + 500 * slow) * job.receptor_count * min(job.hour_count, 150 * 24)
+    return USUAL_S * (10 * quick + 500 * slow) * job.receptor_count * min(job.hour_count, 150 * 24)
 
 
 def _hourly(path: Path, receptors: int, hours: int) -> NDArray[np.float64]:

@@ -55,4 +55,4 @@ def _with_violations(
             violations[over[span]] = find_violations(hours, target.average, printed, of_all, of_project)
         violations["total"][over] += target.offset
         violations["part"][over] += target.requirement.secondary
-    return ValuesWithViolations(total.values, total.dates, violations)
+    return ValuesWithViolations(total.values, total.dates, violations, errors=total.errors)

@@ -11,7 +11,9 @@ from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.run.dated_values import DatedValues, Selection
-from modelprep.run.pieces.superpose import ShareRequest, Superposer
+from modelprep.run.pieces.shares import ShareRequest
+from modelprep.run.pieces.superpose import Superposer
+from postproc.averages.averager import Average
 
 Statistics = Mapping[Target, DatedValues]
 """For each target, which is a limit in a deck, the values at some receptors in that limit's period and form."""
@@ -57,7 +59,7 @@ class Field:
     def extended(self, more: Receptors, at_more: Statistics) -> Field:
         """The field with more receptors, and the values at them, after its own."""
         joined = {target: self.statistics[target].followed_by(statistic) for target, statistic in at_more.items()}
-        return Field(replace(self.setup, receptors=self.setup.receptors + more), self.decks, joined)
+        return Field(replace(self.setup, receptors=self.setup.receptors + more), self.decks, joined, self.is_searched)
 
     @cached_property
     def maxima(self) -> dict[Target, int]:
@@ -102,8 +104,14 @@ def statistics_at(superposer: Superposer, setup: Setup, decks: Sequence[PlainDec
     """
     if not decks:
         return {}
-    statistics = {}
-    for deck, by_average in zip(decks, superposer.statistics(setup, decks, receptors), strict=True):
-        for target in deck.targets:
-            statistics[target] = by_average[target.average].shifted(target.offset)
+    statistics = by_target(decks, superposer.statistics(setup, decks, receptors))
     return all_with_violations(superposer, setup, decks, receptors, statistics)
+
+
+def by_target(decks: Sequence[PlainDeck], of_decks: Sequence[Mapping[Average, DatedValues]]) -> Statistics:
+    """Each limit's µg/m³, from the averages that each of the decks would print."""
+    return {
+        target: by_average[target.average].shifted(target.offset)
+        for deck, by_average in zip(decks, of_decks, strict=True)
+        for target in deck.targets
+    }

@@ -132,6 +132,7 @@ def _checked(found: RefinedFindings, decks: Sequence[PlainDeck], whole: WholeRun
     refinement = replace(
         refinement,
         values=refinement.values if faults else values,
+        errors=refinement.errors if faults else {},
         confirmed={limit: float(at_receptors.max()) for limit, at_receptors in values.items()},
         method=f"{refinement.method} {_RUN_WHOLE}".strip(),
         messages=outputs.messages,

@@ -112,6 +112,23 @@ def receptor_warnings(field: Field) -> Iterator[str]:
             yield f"{_name_of_maximum(target)} is {apart} from the next receptor. Add closer ones around it."
 
 
+def higher_on_the_edge(field: Field) -> Iterator[str]:
+    """A warning for each failing value that is higher on the edge of ambient air, where no receptor is reported."""
+    receptors, reported = field.setup.receptors, field.network
+    if (receptors.kind[len(reported.setup.receptors) :] == "check").all():
+        return
+    for target, index in field.maxima.items():
+        found, stated = (
+            values.concentration(target) + target.requirement.steady_background for values in (field, reported)
+        )
+        if found > stated and found >= target.requirement.limit and target.requirement.kind != "risk":
+            yield (
+                f"{_name_of_maximum(target)} is {figure(stated)} µg/m³ at the given receptors, which leave the edge of "
+                f"ambient air bare. AERMOD gives {figure(found)} at {receptors.x[index]:.0f}, "
+                f"{receptors.y[index]:.0f}, and any remedy allows for that."
+            )
+
+
 def _coarse_spacing(field: Field, target: Target) -> str:
     """The distance from a maximum to the next receptor, in words, if that is too far to pin it down; otherwise ""."""
     facility, receptors, index = field.setup.facility, field.setup.receptors, field.maxima[target]

@@ -13,6 +13,7 @@ from modelprep.decks.aermod.weather import Weather
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.methods.requirements import Requirement
 from modelprep.run.programs.messages import ExplainedMessage
+from postproc.support.wording import figure
 from postproc.verdict.ledger import Fact
 
 
@@ -51,6 +52,24 @@ class Refinement:
     """How many more receptors were run between and beyond the user's, and left out as they change no outcome."""
     highest_checked: Mapping[Requirement, float] = field(default_factory=dict, repr=False)
     """The maximum with those too; absent if there are none."""
+    errors: Mapping[Requirement, NDArray[np.float64]] = field(default_factory=dict, repr=False)
+    """The most by which each of ``values`` may differ from AERMOD's; absent if none is an estimate.
+
+    An estimate is summed from compact copies of the sources' hours. No maximum and no named place has one.
+    """
+
+    @property
+    def note_on_estimates(self) -> str:
+        """A sentence that says how many receptors have estimates, and how near those are; "" if none has."""
+        if not self.errors:
+            return ""
+        count = int(np.any([errors > 0 for errors in self.errors.values()], axis=0).sum())
+        share = max(errors.max() / (self.values[limit].max() or np.inf) for limit, errors in self.errors.items())
+        return (
+            f"At {count:,} of the {len(self.receptors):,} receptors, which cannot hold a maximum, the maps show "
+            f"estimates from compact copies of AERMOD's hourly values. Each is within {figure(100 * share, 2)}% of "
+            "its map's maximum from AERMOD's own value. The tables hold no estimate."
+        )
 
     @property
     def ids(self) -> dict[str, str]:
@@ -62,7 +81,7 @@ class Refinement:
         hours, receptors = self.weather.hours, self.receptors
         return {
             "aermod_version": self.version,
-            "method": self.method,
+            "method": f"{self.method} {self.note_on_estimates}".strip(),
             "terrain": self.terrain,
             "downwash": self.downwash,
             "receptors": len(receptors),
@@ -99,6 +118,7 @@ class Refinement:
             "concentration_ug_m3": float(values.max(initial=0)),
             "confirmed_ug_m3": self.confirmed.get(requirement),
             "highest_checked_ug_m3": self.highest_checked.get(requirement),
+            "estimated_receptors": int(np.count_nonzero(self.errors.get(requirement, 0))),
             "date": self.dates.get(requirement),
             "decks": list(self.decks[requirement]),
             "sensitive": [

@@ -80,6 +80,24 @@ def searched(field: Field, model: Model) -> Field:
     return replace(checked, checks=len(checked.setup.receptors) - len(field.setup.receptors))
 
 
+def at_stated_receptors_if_failing(field: Field) -> Field:
+    """A searched field in which the receptors that were added to a bare edge of ambient air count as checks too.
+
+    That is done only if the facility fails at the user's own receptors, and no added one changes an outcome. The decks
+    of a facility that may pass go to an agency, so they keep the edge covered.
+    """
+    receptors = field.setup.receptors
+    stated = int(receptors.are_the_users.sum())
+    is_only_checked = field.checks or (receptors.kind != "check").all()
+    if not (field.setup.facility.receptors.points and field.statistics and is_only_checked and stated):
+        return field
+    at_stated = field.only_at(slice(stated))
+    fails = any(c.outcome == "fail" for c in against_ambient_limits(_comparisons(at_stated)))
+    if not fails or _outcomes(at_stated) != _outcomes(field):
+        return field
+    return replace(field, checks=len(receptors) - stated)
+
+
 def climbed(field: Field, model: Model) -> Field:
     """AERMOD's values (``field``), with receptors added that lead up from each maximum to the top of its own peak.
 
@@ -217,10 +235,11 @@ def _peak_count(field: Field, target: Target, share_of_room: float, search_pass:
     """How many separate peaks to put closer receptors around, for one limit (``target``) in one pass of the search.
 
     ``share_of_room`` is its maximum ÷ (limit − background). The pass's own number is multiplied if the weather is short
-    and that share is 10% or more. With longer weather, an annual mean gets a third of it.
+    and that share is 10% or more, but not in the wide passes among the receptors of an earlier search, which lie
+    along each hour's plume already. With longer weather, an annual mean gets a third of it.
     """
     count, multiple = search_pass.peaks, _peak_multiple(field)
-    if share_of_room >= _PASSES[1].least:
+    if share_of_room >= _PASSES[1].least and not (field.is_searched and search_pass.step > _STRIKE):
         count *= multiple
     if target.requirement.period == "annual" and multiple == 1:
         count = math.ceil(count / 3)  # a year's mean is smooth

@@ -14,9 +14,10 @@ import numpy as np
 from modelprep.assess.results import Findings, Impact
 from modelprep.assess.tiers.refined.contributions import all_with_violations
 from modelprep.assess.tiers.refined.field import Field, Fractions, as_printed, statistics_at
-from modelprep.assess.tiers.refined.maxima import impacts, receptor_warnings
+from modelprep.assess.tiers.refined.maxima import higher_on_the_edge, impacts, receptor_warnings
 from modelprep.assess.tiers.refined.refinement import Refinement
-from modelprep.assess.tiers.refined.search import searched
+from modelprep.assess.tiers.refined.search import at_stated_receptors_if_failing, searched
+from modelprep.assess.tiers.refined.settling import settled_at
 from modelprep.assess.tiers.refined.significance import last_violations
 from modelprep.decks.aermod.doubts import Doubts, find_doubts
 from modelprep.decks.aermod.files import aermod_files, deck_path
@@ -99,7 +100,7 @@ def refined_tier(
         tier="refined",
         impacts=maxima,
         facts=refinement.facts,
-        warnings=(*doubts.warnings, *receptor_warnings(reported)),
+        warnings=(*doubts.warnings, *receptor_warnings(reported), *higher_on_the_edge(values.field)),
         refinement=refinement,
         pollutants=values.pollutants,
         files_read=values.files_read,
@@ -112,8 +113,11 @@ def refined_tier(
 
 def _at_every_receptor(superposer: Superposer, setup: Setup, decks: Sequence[PlainDeck]) -> Field:
     """AERMOD's values at all of a setup's receptors, and at more until the maxima are found."""
-    model = partial(statistics_at, superposer, setup, decks)
-    return searched(Field(setup, decks, model(setup.receptors)), model)
+    if decks:
+        superposer.plan(setup, decks)
+    statistics = settled_at(superposer, setup, decks, setup.receptors)
+    model = partial(settled_at, superposer, setup, decks, beside=statistics)
+    return at_stated_receptors_if_failing(searched(Field(setup, decks, statistics), model))
 
 
 def _run_here(
@@ -127,8 +131,8 @@ def _run_here(
     decks = []
     if len(setup.receptors):
         decks = [deck for deck in all_decks if deck.pollutant.name in pollutants and deck.targets]
-    method = _describe_method(setup, decks, superposer.runs_directly(setup, decks, len(setup.receptors)))
     field = search(superposer, setup, decks)
+    method = _describe_method(setup, decks, superposer.runs_directly(setup, decks, len(setup.receptors)))
     reported = field.network
     fractions = reported.fractions(superposer)
     confirmation = confirm(reported.setup, decks, reported.maxima, superposer.pool)
@@ -166,10 +170,12 @@ def _refinement(values: _AermodValues, doubts: Doubts, files: Mapping[str, str])
     input file by its path in the submittal.
     """
     field, reported, confirmation = values.field, values.field.network, values.confirmation
-    at_receptors, dates, deck_paths, highest_checked = {}, {}, {}, {}
+    at_receptors, errors, dates, deck_paths, highest_checked = {}, {}, {}, {}, {}
     for target, statistic in reported.statistics.items():
         requirement = target.requirement
         at_receptors[requirement] = np.array([as_printed(value) for value in statistic.values.tolist()]) * target.scale
+        if statistic.errors.any():
+            errors[requirement] = statistic.errors * target.scale
         deck_paths[requirement] = tuple(deck_path(deck) for deck in reported.decks if target in deck.targets)
         if date := int(statistic.dates[reported.maxima[target]]):
             dates[requirement] = date
@@ -193,6 +199,7 @@ def _refinement(values: _AermodValues, doubts: Doubts, files: Mapping[str, str])
         facts=(*doubts.facts, *_search_facts(field, values.receptors_before_search)),
         checks=field.checks,
         highest_checked=highest_checked,
+        errors=errors,
     )
 
 
