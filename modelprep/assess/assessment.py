@@ -54,6 +54,8 @@ class Assessment(JudgedLimits):
     """Cancer risk, hazard indices and acute quotients, if they are asked for."""
     final: FinalPackage | None = field(default=None, repr=False)
     """The whole runs of the decks and their files, if a final package is asked for."""
+    remedies_pending: bool = False
+    """Whether the ``remedies`` are still to be sought. All else is as it will stay."""
     estimates: Estimates | None = field(default=None, repr=False)
     """The hourly model's values, if there is weather."""
     draft: Draft | None = None

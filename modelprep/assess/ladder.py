@@ -6,7 +6,7 @@ are slow to load, so they are imported only where they are used.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from os import PathLike
@@ -61,6 +61,8 @@ def assess_facility(
     scheduler: str | None = None,
     scratch: _Path = None,
     progress: Progress | None = None,
+    announce: Callable[[str], None] | None = None,
+    on_verdict: Callable[[Assessment], None] | None = None,
 ) -> Assessment:
     """Compare a facility's highest concentrations in ambient air with its limits. Only scratch files are written.
 
@@ -71,6 +73,9 @@ def assess_facility(
     outputs from decks that were run elsewhere. ``progress`` is called with the work done and the work in all.
     With ``draft``, AERMOD runs only at the receptors that the hourly model picks. With ``final``, each plain deck is
     run whole, and its outputs go into the submittal.
+
+    ``announce`` is called before AERMOD starts, with a sentence on the time and disk that it will take. Where remedies
+    may take more runs, ``on_verdict`` is first called with the assessment, whole but for them.
     """
     options = {
         "--screen3": screen3,
@@ -118,7 +123,9 @@ def assess_facility(
 
             superposer = None
             if has_aermod:
-                superposer = running.enter_context(open_superposer(setup, aermod, jobs, scheduler, scratch, progress))
+                superposer = running.enter_context(
+                    open_superposer(setup, aermod, jobs, scheduler, scratch, progress, announce)
+                )
             if final and superposer:
                 refined, package = final_tier(setup, requirements, to_model, superposer, results, scratch)
             else:
@@ -144,33 +151,35 @@ def assess_facility(
         ledger = build_ledger(judged, tiers, [*of_keys_and_flags, *of_hourly])
         judged = withheld_by(judged, of_keys_and_flags)
 
-        # 7. What the rules ask for beside the verdict, and what would make each failing pollutant pass.
+        # 7. What the rules ask for beside the verdict.
         level_review = review_levels(judged, screen.sources, refined, drafter.picked if drafter else None)
-        remedies = tuple(_remedies(judged, screen, refined, hourly))
+        decided = withheld_by(judged, of_hourly)
+        room = tuple(headroom(decided, refined.refinement.highest_checked if refined else {}))
+        lacks_weather = bool(screen_first and has_aermod and for_aermod and not setup.weather)
+        assessment = Assessment(
+            facility=facility,
+            requirements=requirements,
+            evaluated=decided.evaluated,
+            sources=screen.sources,
+            shortcuts=tuple(shortcuts(screened, screen.sources)),
+            cross_check=screen.cross_check,
+            refinement=refined.refinement if refined else None,
+            ledger=ledger,
+            headroom=() if risk and risk.judgements else room,  # one pollutant's room says nothing of a sum of risks
+            level_review=level_review,
+            risk=risk,
+            final=package,
+            estimates=hourly.estimates(decided) if hourly else None,
+            draft=drafter.record if drafter and refined else None,
+            warnings=(*_warnings(screened, screen, refined, lacks_weather), *(hourly.warnings() if hourly else ())),
+            notes=tuple(analysis_notes(decided, screen.sources)),
+            files=_input_files(setup, requirements, screen, refined),
+        )
 
-    judged = withheld_by(judged, of_hourly)
-    room = tuple(headroom(judged, refined.refinement.highest_checked if refined else {}))
-    lacks_weather = bool(screen_first and has_aermod and for_aermod and not setup.weather)
-    return Assessment(
-        facility=facility,
-        requirements=requirements,
-        evaluated=judged.evaluated,
-        sources=screen.sources,
-        shortcuts=tuple(shortcuts(screened, screen.sources)),
-        cross_check=screen.cross_check,
-        refinement=refined.refinement if refined else None,
-        ledger=ledger,
-        remedies=remedies,
-        headroom=() if risk and risk.judgements else room,  # one pollutant's room says nothing of a sum of risks
-        level_review=level_review,
-        risk=risk,
-        final=package,
-        estimates=hourly.estimates(judged) if hourly else None,
-        draft=drafter.record if drafter and refined else None,
-        warnings=(*_warnings(screened, screen, refined, lacks_weather), *(hourly.warnings() if hourly else ())),
-        notes=tuple(analysis_notes(judged, screen.sources)),
-        files=_input_files(setup, requirements, screen, refined),
-    )
+        # 8. What would make each failing pollutant pass. That may take more runs, so the verdict is handed over first.
+        if on_verdict and refined and refined.superposer and set(judged.failing) & set(refined.pollutants):
+            on_verdict(replace(assessment, remedies_pending=True))
+        return replace(assessment, remedies=tuple(_remedies(judged, screen, refined, hourly)))
 
 
 def _check_flags(facility: Facility, flags: list[str], has_aermod: bool) -> None:

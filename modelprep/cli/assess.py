@@ -66,12 +66,31 @@ def command(facility: Path, output: Path, **options: Any) -> None:
         and not (options["refine_all"] or options["scheduler"] or options["final"])
     ):
         options["screen_first"] = True  # the variable says where AERMOD is, not that a plant with no weather needs it
-    with _ending_like_ctrl_c(), progress_bar("Modeling") as progress:
-        assessment = assess_facility(loaded, progress=progress, **options)
-    write_submittal(assessment, output)
-    for warning in assessment.warnings:
-        warn(warning)
-    _print(assessment)
+    written: list[Assessment] = []
+
+    def write_verdict(assessment: Assessment) -> None:
+        """Write and print the results, which do not wait for the remedies."""
+        write_submittal(assessment, output)
+        written.append(assessment)
+        say()
+        _print(assessment)
+        say(f"These results are in {output}. Remedies are being sought, and Ctrl-C skips them.")
+
+    try:
+        with _ending_like_ctrl_c(), progress_bar("Modeling") as progress:
+            assessment = assess_facility(loaded, progress=progress, announce=say, on_verdict=write_verdict, **options)
+    except KeyboardInterrupt:
+        if not written:
+            raise
+        warn("The search for remedies was stopped. The verdict stands.")
+        assessment = written[0]
+    else:
+        if written:  # they are printed first, in case the report is open and cannot be replaced
+            _print_remedies(assessment)
+        write_submittal(assessment, output)
+        if not written:
+            _print(assessment)
+            _print_remedies(assessment)
     say(f"Report: {output / 'report.html'}")
     raise click.exceptions.Exit(0 if assessment.verdict == "pass" else 1)
 
@@ -106,7 +125,9 @@ def _percent(share: float) -> str:
 
 
 def _print(assessment: Assessment) -> None:
-    """Print the results table, the verdict with its gaps, and what would make a failing pollutant pass."""
+    """Print the warnings, the results table, and the verdict with its gaps."""
+    for warning in assessment.warnings:
+        warn(warning)
     say(f"DRAFT: {assessment.facility.site.name}" if assessment.draft else assessment.facility.site.name)
     say()
     headings = ("Pollutant", "Period", "Tier", "ug/m3", "Limit", "Kind", "Of limit", "Result")
@@ -117,6 +138,10 @@ def _print(assessment: Assessment) -> None:
     say(f"Verdict: {assessment.verdict.upper()}. {assessment.summary}")
     for gap in assessment.gaps:
         say(f"  - {gap}")
+
+
+def _print_remedies(assessment: Assessment) -> None:
+    """Print what would make a failing pollutant pass."""
     for heading, tiers in _REMEDIES.items():
         if remedies := [remedy for remedy in assessment.remedies if remedy.value is not None and remedy.tier in tiers]:
             say()

@@ -74,7 +74,9 @@ def assessment_document(assessment: Assessment) -> Document:
 def _risk(assessment: Assessment) -> Iterator[Block]:
     """Yield the section on health risk, with its map on the plot plan; nothing if no risk is asked for."""
     if assessment.risk:
-        yield from risk.risk_blocks(assessment.risk, plot_plan(assessment.facility))
+        estimated = assessment.refinement.errors if assessment.refinement else ()
+        has_estimates = any(requirement.kind == "risk" for requirement in estimated)
+        yield from risk.risk_blocks(assessment.risk, plot_plan(assessment.facility), has_estimates=has_estimates)
 
 
 def _closing(assessment: Assessment) -> Iterator[Block]:

@@ -134,7 +134,7 @@ class _AermodTrials:
         if has_other_sources(decks) and not any(self._base.rebuilt_sources(setup, deck) for deck in decks):
             field = climbed(field, model)  # with lower rates, the violations lie within those that were searched
         elif self._superposer:
-            field = replace(searched(replace(field, is_searched=self._base.field.is_searched), model), checks=0)
+            field = replace(searched(replace(field, is_trial=True), model), checks=0)
         self._watch(field)
         fractions = self._base_fractions(field) if scaled else self._fractions(field)
         return self._judged(requirements, field, fractions, everywhere=True)

@@ -198,7 +198,11 @@ def _from_aermod(
         rate = SourceRate(LB_PER_HR, LB_PER_HR, 1.0, "1 lb/hr")
         decks.append(PlainDeck(replace(pollutant, criteria=None), {source: rate}, averages))
     receptors = pick(field.setup, decks) if pick else field.setup.receptors
-    found = refined.superposer.statistics(field.setup, decks, receptors)
+    found = refined.superposer.statistics(field.setup, decks, receptors, may_estimate=True)
+    for index, deck in enumerate(decks):
+        if any(statistic.errors.any() for statistic in found[index].values()):  # its hours are had again at its peaks
+            may_be_highest = np.any([statistic.may_be_highest() for statistic in found[index].values()], axis=0)
+            (found[index],) = refined.superposer.statistics(field.setup, [deck], receptors[may_be_highest])
     for (source, by_period), statistics in zip(targets.items(), found, strict=True):
         for period, target in by_period.items():
             highest = float(statistics[target.average].values.max()) * target.scale

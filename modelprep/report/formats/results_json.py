@@ -91,6 +91,7 @@ def results_json(assessment: Assessment) -> dict[str, object]:
         "hazardous_air_pollutants": hazardous_json(facility),
         "blasting": blasting_json(facility),
         "remedies": [asdict(remedy) for remedy in assessment.remedies],
+        "remedies_pending": assessment.remedies_pending,
         "headroom": [
             {"pollutant": room.pollutant, "factor": room.factor, "rate_g_s": room.rate, "tier": room.tier}
             for room in assessment.headroom

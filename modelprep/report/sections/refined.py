@@ -58,7 +58,9 @@ def refined(assessment: Assessment) -> Iterator[Block]:
     if refinement is None:
         return
     model = sentences("AERMOD", refinement.version)
-    yield Paragraph(sentences(f"The refined values are from EPA's {model}.", refinement.method))
+    yield Paragraph(
+        sentences(f"The refined values are from EPA's {model}.", refinement.method, refinement.note_on_estimates)
+    )
     if assessment.draft:
         yield Paragraph(sentences(assessment.draft.sentence, _DRAFT))
     yield Paragraph(sentences(refinement.terrain, refinement.downwash))

@@ -10,6 +10,7 @@ import shapely
 
 from modelprep.report.document import OUTCOMES, Block, Bullets, Cell, Column, Heading, Map, Paragraph, Row, Table
 from modelprep.report.figures.maps.sitemap import Feature, Layer, MapReceptors, SiteMap
+from modelprep.report.sections.terms import PARTLY_ESTIMATED
 from postproc.risk.results import Risk, RiskPeak, SummedRisk
 from postproc.risk.values import HEM_EDITION, RiskValues
 from postproc.support.wording import figure, some
@@ -25,8 +26,11 @@ _METHOD = (
 )
 
 
-def risk_blocks(risk: Risk | None, site: SiteMap) -> Iterator[Block]:
-    """Yield the section on health risk; nothing if none was asked for. Its map is drawn on ``site``."""
+def risk_blocks(risk: Risk | None, site: SiteMap, *, has_estimates: bool = False) -> Iterator[Block]:
+    """Yield the section on health risk; nothing if none was asked for. Its map is drawn on ``site``.
+
+    ``has_estimates`` says that some receptors, away from the maxima, have estimates in place of AERMOD's values.
+    """
     if risk is None:
         return
     yield Paragraph(f"{_METHOD} {risk.method}")
@@ -40,7 +44,7 @@ def risk_blocks(risk: Risk | None, site: SiteMap) -> Iterator[Block]:
     if sums:
         yield _leading(sums)
     if sums and np.isfinite(risk.x).any():
-        yield _map(risk, sums, site)
+        yield _map(risk, sums, site, PARTLY_ESTIMATED if has_estimates else "")
     if risk.acute:
         yield _acute(risk)
     if left_out := left_out_of_risk(risk):
@@ -130,13 +134,18 @@ def _leading(sums: list[SummedRisk]) -> Table:
     return Table(title, (*columns, Column("Share", "share")), rows, sheet="Risk shares", abridged=leading)
 
 
-def _map(risk: Risk, sums: list[SummedRisk], site: SiteMap) -> Map:
-    """Return the map with a layer for the cancer risk and for each hazard index. Paper shows the first two."""
+def _map(risk: Risk, sums: list[SummedRisk], site: SiteMap, mark: str) -> Map:
+    """Return the map with a layer for the cancer risk and for each hazard index. Paper shows the first two.
+
+    The ``mark`` follows each layer's name.
+    """
     layers = []
     for summed in sums:
         scale, judgement = _scale(summed), risk.judgements.get(summed.of.name)
         limit = judgement.criterion.limit * scale if judgement else None
-        layers.append(Layer(summed.of.name, summed.at_receptors * scale, "HI" if scale == 1 else "in a million", limit))
+        layers.append(
+            Layer(summed.of.name + mark, summed.at_receptors * scale, "HI" if scale == 1 else "in a million", limit)
+        )
     homes = [Feature(name, shapely.Point(risk.x[index], risk.y[index])) for index, name in risk.homes.items()]
     drawn = replace(site, receptors=MapReceptors(risk.x, risk.y), layers=layers, places=homes)
     return Map("Summed at each receptor in ambient air.", drawn, printed_layers=2)

@@ -13,6 +13,7 @@ UG = "µg/m³"
 MOST_ROWS = 300
 """A longer table is abridged on pages, and whole only in the workbook."""
 TIERS = {"screen": "Screen", "refined": "AERMOD", "hourly": "Hourly model"}
+PARTLY_ESTIMATED = ", estimated away from the maximum"
 LIMIT_KINDS = {
     "aac": "air toxics",
     "sil": "significant impact level",

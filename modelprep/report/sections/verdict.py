@@ -186,6 +186,8 @@ def _yes_or_no(truth: bool) -> str:
 
 def remedies(assessment: Assessment) -> Iterator[Block]:
     """Yield the table of the changes that would make each failing pollutant pass, if any were found."""
+    if assessment.remedies_pending:
+        yield Paragraph("This report was written before the search for remedies had ended. Its verdict stands.")
     if not assessment.remedies:
         return
     yield Paragraph(

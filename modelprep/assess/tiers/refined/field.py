@@ -38,6 +38,8 @@ class Field:
     """Whether AERMOD has looked between and beyond the receptors that were laid out."""
     checks: int = 0
     """How many of the last receptors served only as a check, and changed no outcome."""
+    is_trial: bool = False
+    """Whether it is of a change that is tried as a remedy."""
 
     @cached_property
     def network(self) -> Field:
@@ -59,7 +61,9 @@ class Field:
     def extended(self, more: Receptors, at_more: Statistics) -> Field:
         """The field with more receptors, and the values at them, after its own."""
         joined = {target: self.statistics[target].followed_by(statistic) for target, statistic in at_more.items()}
-        return Field(replace(self.setup, receptors=self.setup.receptors + more), self.decks, joined, self.is_searched)
+        return Field(
+            replace(self.setup, receptors=self.setup.receptors + more), self.decks, joined, is_trial=self.is_trial
+        )
 
     @cached_property
     def maxima(self) -> dict[Target, int]:

@@ -235,15 +235,23 @@ def _peak_count(field: Field, target: Target, share_of_room: float, search_pass:
     """How many separate peaks to put closer receptors around, for one limit (``target``) in one pass of the search.
 
     ``share_of_room`` is its maximum ÷ (limit − background). The pass's own number is multiplied if the weather is short
-    and that share is 10% or more, but not in the wide passes among the receptors of an earlier search, which lie
-    along each hour's plume already. With longer weather, an annual mean gets a third of it.
+    and that share is 10% or more, unless the sources make a receptor costly and no verdict hangs on it.
+    With longer weather, an annual mean gets a third of it.
     """
     count, multiple = search_pass.peaks, _peak_multiple(field)
-    if share_of_room >= _PASSES[1].least and not (field.is_searched and search_pass.step > _STRIKE):
+    source_hours = len(field.deck_of[target].rates) * len(weather_of(field.setup).hours)
+    if share_of_room >= _PASSES[1].least and (source_hours < _FEW_HOURS or _may_change_the_verdict(field, target)):
         count *= multiple
     if target.requirement.period == "annual" and multiple == 1:
         count = math.ceil(count / 3)  # a year's mean is smooth
     return count
+
+
+def _may_change_the_verdict(field: Field, target: Target) -> bool:
+    """Whether a higher value for a limit could: not in a trial of a remedy, nor once the limit is exceeded."""
+    requirement = target.requirement
+    is_over = field.concentration(target) + requirement.steady_background > requirement.limit
+    return not field.is_trial and not (is_over and requirement.kind == "aac")
 
 
 def _places_by_pass(field: Field, lookout: Lookout, only_the_highest: bool) -> Iterator[Points]:

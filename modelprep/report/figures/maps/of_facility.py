@@ -12,7 +12,7 @@ from modelprep.assess.results import AssessedLimit
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import FOOT
 from modelprep.report.figures.maps.sitemap import Feature, Layer, MapReceptors, SiteMap
-from modelprep.report.sections.terms import LIMIT_KINDS, kind_of, worst_first
+from modelprep.report.sections.terms import LIMIT_KINDS, PARTLY_ESTIMATED, kind_of, worst_first
 from postproc.support.wording import figure
 
 
@@ -47,6 +47,7 @@ def results_map(assessment: Assessment) -> SiteMap:
         at_kept = refinement.values[requirement] + requirement.steady_background
         at_dropped = np.full(len(dropped), np.nan)
         name = layer_name(comparison) + (", draft" if assessment.draft else "")
+        name += PARTLY_ESTIMATED if requirement in refinement.errors else ""
         layers.append(Layer(name, np.append(at_kept, at_dropped), limit=requirement.limit))
     places = [Feature(name, shapely.Point(kept.x[index], kept.y[index])) for index, name in kept.named.items()]
     covered = shapely.MultiPoint(np.c_[kept.x, kept.y]).envelope
