@@ -9,6 +9,8 @@ from typing import Any
 
 from postproc.support.errors import InputError, Problem
 
+FORMAT = 1
+"""That of the facility file and of the workbook."""
 MOST_ENTRIES = {
     "source": 10_000,
     "emission": 500_000,

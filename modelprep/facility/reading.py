@@ -8,9 +8,10 @@ from pathlib import Path
 
 from modelprep.facility.facts import as_fact
 from modelprep.facility.gis.projection import Projection
+from modelprep.facility.tables.cells import Sheet
 from postproc.rules import RuleSet, federal_rules
 from postproc.support.errors import Problem
-from postproc.support.paths import in_any_case
+from postproc.support.paths import in_any_case, split_sheet
 from postproc.verdict.ledger import Fact, State
 
 
@@ -31,6 +32,8 @@ class Reading:
     """The meaning that the user states for each of some headings, as they are typed."""
     drawn_buildings: list[Problem] = field(default_factory=list)
     """Notes of the buildings with heights that the file of the boundary holds too."""
+    other_sheets: list[Sheet] = field(default_factory=list)
+    """The sheets of a facility's own workbook that are left for the reader of the form."""
     whole: bool = True
     """False once a file of sources or emissions could not be read: what it would give is then not missed."""
 
@@ -57,6 +60,6 @@ class Reading:
         The path is added to ``files``, the list of inputs.
         """
         path = in_any_case(name, self.folder)
-        if path not in self.files:
-            self.files.append(path)
+        if (file := split_sheet(path)[0]) not in self.files:
+            self.files.append(file)
         return path

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,6 +10,14 @@ from pathlib import Path
 
 Resolver = Callable[[str], Path | None]
 """Gives the file for a name as a deck spells it, or None."""
+
+
+def split_sheet(path: Path) -> tuple[Path, str]:
+    """``plant.xlsx#Receptors`` as a workbook and one of its sheets; any other path as it is, with no sheet."""
+    named = re.fullmatch(r"(?is)(.+?\.(?:xls[xmb]?|xltx|ods))#(.+)", path.name)
+    if named is None or os.path.exists(path):  # noqa: PTH110 (no error for any name)
+        return path, ""
+    return in_any_case(named[1], path.parent), named[2]
 
 
 def find_file(name: str, folder: Path, root: Path | None = None) -> Path | None:

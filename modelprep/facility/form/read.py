@@ -26,6 +26,7 @@ from modelprep.facility.tables.frames import note_words
 from modelprep.facility.tables.headings import DATUM, words
 from modelprep.facility.tables.sheets import Sheet, read_sheets
 from postproc.support.errors import InputError, Problem
+from postproc.support.paths import split_sheet
 
 MOST_FILES = 100
 MOST_ROWS = 500_000
@@ -59,10 +60,10 @@ def add_tables(document: Document, paths: Sequence[Path], area_coordinates: str,
     if len(paths) > MOST_FILES:
         message = f"tables names over the limit of {MOST_FILES} files"
         raise InputError(message, file=reading.files[0], cure="Gather them in one workbook.")
-    files = {}
+    files: dict[Path, Sequence[Sheet]] = {reading.files[0]: reading.other_sheets} if reading.other_sheets else {}
     for number, path in enumerate(paths):
         with _noting_faults(reading):
-            if any(path.samefile(other) for other in paths[:number]):
+            if any(_is_same(path, other) for other in paths[:number]):
                 raise InputError("tables names this file twice", file=path, cure="Name it once.")
             files[path] = read_sheets(path)
     names = SourceNames()
@@ -79,6 +80,12 @@ def add_tables(document: Document, paths: Sequence[Path], area_coordinates: str,
     _add(document, rows, names, area_coordinates, reading)
 
 
+def _is_same(path: Path, other: Path) -> bool:
+    """Whether two paths give any of the same sheets."""
+    (file, sheet), (other_file, other_sheet) = split_sheet(path), split_sheet(other)
+    return file.samefile(other_file) and (not sheet or not other_sheet or sheet.casefold() == other_sheet.casefold())
+
+
 @contextmanager
 def _noting_faults(reading: Reading) -> Iterator[None]:
     """In a ``with`` block, add the problems of a file that cannot be read to ``reading``, and go on."""
@@ -90,13 +97,12 @@ def _noting_faults(reading: Reading) -> Iterator[None]:
 
 
 @_without_collecting()
-def read_alone(document: Document, path: Path, reading: Reading) -> Entry:
+def read_alone(document: Document, path: Path, sheets: Sequence[Sheet], reading: Reading) -> Entry:
     """Fill ``document`` with the sources and emissions of a form that comes with no facility file.
 
     Returns an entry to stand for ``[facility]``: what the cover sheet says, or else the file's name and South
     Carolina's rules. A warning lists what a form cannot give, such as the boundary.
     """
-    sheets = read_sheets(path)
     facts, places = {}, {}
     if cover := _cover(sheets):
         for row in cover.rows:
@@ -112,7 +118,10 @@ def read_alone(document: Document, path: Path, reading: Reading) -> Entry:
     ]
     if not any(key.startswith("hour") for entry in document["source"] for key in entry.values):
         unknown.append("operating limits, so every source runs all the time")
-    cure = 'To give them, name it in a facility file: tables = "..." under [facility].'
+    cure = (
+        'To give them, name it in a facility file: tables = "..." under [facility]. Or copy its sheets into the '
+        "plant.xlsx of modelprep init --workbook, in place of the sample's sources and rates."
+    )
     reading.warn(Problem(f"a form alone does not give {'; nor '.join(unknown)}", str(path), cure=cure), "used")
     return Entry({"name": path.stem, "rules": "south-carolina", **facts}, str(path), places=places)
 
@@ -136,7 +145,7 @@ def _rows(
 
     With ``utm``, eastings and northings are in UTM even if their headings do not say so.
     """
-    problems_before, is_form = len(reading.problems), _cover(sheets) is not None
+    problems_before, is_form = len(reading.problems), _cover(sheets) is not None or sheets is reading.other_sheets
     counts: Counter[FormTable | None] = Counter()
     for sheet in sheets:
         if sheet.name.startswith("#"):

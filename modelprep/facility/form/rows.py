@@ -43,7 +43,7 @@ _SAFER_LOW = ("height", "temperature", "velocity", "flow", "fence_distance", "he
 _SAME_PLACE_M = 100.0  # allows for degrees with three decimals, and not for another datum
 
 
-class _Places(Mapping[str, str]):
+class CellPlaces(Mapping[str, str]):
     """The cell of each key of one row, worded only when a message needs it."""
 
     __slots__ = ("_columns", "_row", "_sheet")
@@ -181,7 +181,7 @@ class RowReader(RowSorter):
         if row.number in self._sheet.hidden_rows:
             self._cell_in_hand = row.number, 0
             self._warn_once("hidden rows of this table are read like the others", "Delete those that do not count.")
-        places = _Places(self._sheet, row.number, self._places)
+        places = CellPlaces(self._sheet, row.number, self._places)
         return Entry(
             values,
             self._sheet.file,

@@ -16,7 +16,7 @@ from modelprep.facility.gis.geojson import read_geojson
 from modelprep.facility.gis.kml import read_kml
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.archives import opened_zip
-from modelprep.facility.tables.sheets import OLD_WORKBOOK, read_sheets
+from modelprep.facility.tables.sheets import OLD_WORKBOOK, Sheet, read_sheets, sheets_named
 from postproc.support.text import MEGABYTE, decode, read_bytes
 
 MOST_POINTS = 3_000_000
@@ -31,15 +31,18 @@ def shapefile_parts(path: Path) -> dict[str, Path]:
     return {other.suffix.casefold(): other for other in beside if other.suffix.casefold() in gdal.SHAPEFILE_PARTS}
 
 
-def read_drawing(path: Path, headings: Mapping[str, str] | None = None) -> GisContents:
-    """The shapes of a file. Raises `BadValueError` for its content, and `InputError` where that has a place."""
-    drawing = _read(path, headings or {})
+def read_drawing(path: Path, headings: Mapping[str, str] | None = None, sheet: str = "") -> GisContents:
+    """The shapes of a file. Raises `BadValueError` for its content, and `InputError` where that has a place.
+
+    Of a workbook that has a sheet with the name ``sheet``, only that one is read.
+    """
+    drawing = _read(path, headings or {}, sheet)
     if len(drawing.features) > MOST_FEATURES:
         raise BadValueError(f"it is over the limit of {MOST_FEATURES:,} shapes", "Export the outline on its own.")
     return drawing
 
 
-def _read(path: Path, headings: Mapping[str, str]) -> GisContents:
+def _read(path: Path, headings: Mapping[str, str], sheet: str) -> GisContents:
     """The shapes of a file, from the reader for the format that its first bytes show. Plain text is taken as CSV."""
     if ".shp" in (parts := shapefile_parts(path)):
         return gdal.read_shapefile({suffix: read_bytes(part, LARGEST_FILE) for suffix, part in parts.items()}, "")
@@ -49,9 +52,9 @@ def _read(path: Path, headings: Mapping[str, str]) -> GisContents:
     if data.startswith(b"PK\x03\x04"):  # a zip archive: a KMZ file, zipped shapefiles or a workbook
         with opened_zip(data, str(path), _FORMATS) as archive:
             members = _unpack(archive)
-        return read_points(read_sheets(path), headings) if members is None else _zipped(members)
+        return read_points(_sheets(path, sheet), headings) if members is None else _zipped(members)
     if data.startswith(OLD_WORKBOOK):
-        return read_points(read_sheets(path), headings)
+        return read_points(_sheets(path, sheet), headings)
     if data.startswith((b"AC10", b"AutoCAD Binary DXF")):
         raise BadValueError("this is a DWG or a binary DXF drawing", "Save it as ASCII DXF.")
     head = decode(data[:4000]).lstrip()
@@ -64,6 +67,12 @@ def _read(path: Path, headings: Mapping[str, str]) -> GisContents:
     if head.startswith("<") or "\0" in head:
         raise BadValueError("this is not a known kind of GIS file", _FORMATS)
     return read_points(read_sheets(path), headings)
+
+
+def _sheets(path: Path, name: str) -> tuple[Sheet, ...]:
+    """The sheet of a workbook that has this name; all its sheets if none has."""
+    sheets = read_sheets(path)
+    return sheets_named(sheets, name) or sheets
 
 
 def _text(data: bytes) -> str:

@@ -102,6 +102,7 @@ def map_file(value: object, reading: Reading, more_keys: Sequence[str] = ()) -> 
             reading.facts,
             reading.headings,
             reading.drawn_buildings,
+            layer,
         )
     except InputError as error:
         first = error.problems[0]
@@ -127,20 +128,20 @@ def is_file(value: object) -> bool:
     return isinstance(value, str) or (isinstance(value, dict) and "file" in value)
 
 
-def _is_point(value: object) -> bool:
+def is_point(value: object) -> bool:
     """Whether a typed value is one point, and not a list of points or a file."""
     if isinstance(value, list):
         return bool(value) and not isinstance(value[0], list | dict | Labelled | OnNad27)
     return isinstance(value, dict | Labelled | OnNad27) and not is_file(value)
 
 
-def _pieces(value: object) -> list[object]:
+def outline_pieces(value: object) -> list[object]:
     """The rings of points and the files that a typed outline is made of. One alone gives a list of one."""
     if is_file(value) or isinstance(value, BaseGeometry):
         return [value]
     if not isinstance(value, list):
         raise BadValueError("this is not an outline", _SHAPE)
-    return [value] if value and _is_point(value[0]) else value
+    return [value] if value and is_point(value[0]) else value
 
 
 def _ring(value: object, reading: Reading) -> BaseGeometry:
@@ -155,7 +156,7 @@ def _ring(value: object, reading: Reading) -> BaseGeometry:
 def read_outline(value: object, reading: Reading) -> BaseGeometry:
     """One piece of ground in the model's metres, from typed rings of points and from GIS files."""
     polygons = []
-    for piece in _pieces(value):
+    for piece in outline_pieces(value):
         if is_file(piece):
             with map_file(piece, reading) as file:
                 polygons.append(file.boundary())
@@ -170,7 +171,7 @@ def read_footprint(value: object, reading: Reading, height: float | None) -> Bas
     ``height`` is the tier's stated height in metres. If a file gives one over 3% greater, the verdict is withheld.
     """
     polygons = []
-    for piece in _pieces(value):
+    for piece in outline_pieces(value):
         if not is_file(piece):
             polygons.append(_ring(piece, reading))
             continue
@@ -191,13 +192,13 @@ def read_footprint(value: object, reading: Reading, height: float | None) -> Bas
 def read_areas(value: object, reading: Reading) -> tuple[BaseGeometry, ...]:
     """Separate areas in the model's metres: one for each typed ring of points, and those of each GIS file."""
     areas: list[BaseGeometry] = []
-    for piece in _pieces(value):
+    for piece in outline_pieces(value):
         if is_file(piece):
             width = piece.get("width") if isinstance(piece, dict) else None
             metres = None if width is None else read_quantity(width, units.LENGTH, 0, 2000, "ft", above=True)
             with map_file(piece, reading, ("width",)) as file:
                 areas += file.areas(metres)
-        elif isinstance(piece, list) and piece and not _is_point(piece[0]):
+        elif isinstance(piece, list) and piece and not is_point(piece[0]):
             areas.append(read_outline(piece, reading))
         else:
             areas.append(_ring(piece, reading))

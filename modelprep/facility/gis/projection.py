@@ -35,6 +35,14 @@ def parse_crs(text: object) -> CRS:
     return crs
 
 
+def optional_crs(text: object) -> CRS | None:
+    """A coordinate system as `parse_crs` gives it; None for no text, or for one that names no system."""
+    try:
+        return None if text is None else parse_crs(text)
+    except BadValueError:
+        return None
+
+
 def north_american_utm(zone: int, *, nad27: bool = False) -> CRS:
     """The system of a UTM zone, on NAD83 or on NAD27. EPSG numbers them from 26901 and from 26701."""
     return CRS.from_epsg((26700 if nad27 else 26900) + zone)

@@ -77,11 +77,16 @@ class MapFile:
     """The user's own meanings for headings, if the file is a table."""
     drawn_buildings: list[Problem] = field(default_factory=list)
     """Receives a note of the buildings with heights that are left out of a boundary."""
+    sheet: str = ""
+    """The sheet of a workbook that is named after its #, where ``layer`` names a shape on it."""
 
     def point(self) -> tuple[float, float]:
         """The one pin of the file, or the one that is named, in the model's metres."""
         with self.blamed():
-            drawing, wanted = read_drawing(self.path, self.headings), self.layer.strip().casefold()
+            drawing, wanted = (
+                read_drawing(self.path, self.headings, self.sheet or self.layer),
+                self.layer.strip().casefold(),
+            )
             pins = [drawn for drawn in drawing.features if shapely.get_num_coordinates(drawn.shape) == 1]
             named = [pin for pin in pins if wanted in ("", pin.name.casefold())]
             if len(named) != 1:
@@ -196,7 +201,7 @@ class MapFile:
         ``usual_layer``, such as `FENCE`. ``fields`` are the attributes that the caller reads, which are then not
         reported as unread. If ``is_sorted``, shapes whose names say that they are something else are left out.
         """
-        drawing = read_drawing(self.path, self.headings)
+        drawing = read_drawing(self.path, self.headings, self.sheet or self.layer)
         shapes = [drawn for drawn in drawing.features if any(rings.simple_parts(drawn.shape))]
         if is_sorted and not self.layer and usual_layer in _KINDS:
             shapes = self._sorted(shapes, usual_layer)

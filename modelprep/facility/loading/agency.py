@@ -10,6 +10,7 @@ from modelprep.facility.model.settings import LimitSettings
 from modelprep.facility.reading import Reading
 from postproc.rules import AgencyList, load_rules
 from postproc.support.errors import InputError
+from postproc.support.paths import split_sheet
 
 
 def with_rules(document: Document, rules: str | None) -> Document:
@@ -47,8 +48,8 @@ def read_agency_list(settings: LimitSettings, entries: list[Entry], reading: Rea
         if settings.name or settings.date:
             reading.problems.append(entry.problem("table", "it is missing", "Name the list that is described here."))
         return None
-    if found.file and found.file not in reading.files:
-        reading.files.append(found.file)
+    if found.file and (file := split_sheet(found.file)[0]) not in reading.files:
+        reading.files.append(file)
     return replace(found, name=settings.name or found.name, date=settings.date or found.date)
 
 

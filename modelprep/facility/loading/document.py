@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from modelprep.facility.entries import MOST_ENTRIES, SINGLE_TABLES, Document, Entry, check_counts, empty_document, label
+from modelprep.facility.entries import (
+    FORMAT,
+    MOST_ENTRIES,
+    SINGLE_TABLES,
+    Document,
+    Entry,
+    check_counts,
+    empty_document,
+    label,
+)
 from postproc.support.errors import InputError, Problem
 from postproc.support.text import MEGABYTE, read_text
 from postproc.support.toml import key_places, parse_toml
 from postproc.support.wording import nearest
 
-FORMAT = 1
 LARGEST_FILE = 50 * MEGABYTE
 MOST_LINES = 4_000_000
 _WRONG_FILE = "Check that it is a facility file."

@@ -42,19 +42,21 @@ from modelprep.facility.model.settings import (
 from modelprep.facility.model.sources import SOURCE_TYPES, Source
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.sheets import SHEET_SUFFIXES, read_sheets
 from postproc.ambient.property import Property
 from postproc.support.errors import InputError, Problem
+from postproc.support.paths import split_sheet
 from postproc.support.wording import nearest
 from postproc.verdict.ledger import Fact
 
-_SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
 _MOST_SUGGESTIONS = 50  # each compares one name with every ID
 
 
 def load_facility(path: str | PathLike[str]) -> Facility:
     """Read and check a facility file. Raises `InputError`, whose ``problems`` list every fault with place and cure.
 
-    A workbook or CSV file of the emission point form is taken too. Its ``warnings`` then say what it cannot give.
+    The file may be TOML, or a workbook of the whole facility. The emission point form is taken too, as a workbook or a
+    CSV file: its ``warnings`` then say what it cannot give.
     """
     return load_under(path, None)
 
@@ -63,13 +65,24 @@ def load_under(path: str | PathLike[str], rules: str | None) -> Facility:
     """A facility as `load_facility` gives it, with a reviewer's ``rules``, a name or whole path, for its own."""
     path = Path(path)
     reading = Reading(path.parent, Projection(None), files=[path])
-    if path.suffix.casefold() in _SHEET_SUFFIXES:
-        from modelprep.facility.form.read import read_alone  # a facility with no form need not wait for openpyxl
+    if path.suffix.casefold() not in SHEET_SUFFIXES:
+        return _build(with_rules(read_document(path, reading.problems), rules), reading, form_alone=False)
+    # A facility file need not wait for the readers of workbooks.
+    from modelprep.facility.form.read import read_alone
+    from modelprep.facility.workbook.read import WorkbookReader
+    from modelprep.facility.workbook.settings import holds_facility
+    from modelprep.facility.workbook.wording import in_workbook_terms
 
+    if not holds_facility(sheets := read_sheets(path)):
         document = empty_document()
-        document["facility"] = [read_alone(document, path, reading)]
+        document["facility"] = [read_alone(document, path, sheets, reading)]
         return _build(with_rules(document, rules), reading, form_alone=True)
-    return _build(with_rules(read_document(path, reading.problems), rules), reading, form_alone=False)
+    try:
+        document = WorkbookReader(path, sheets, reading).document()
+        facility = _build(with_rules(document, rules), reading, form_alone=False)
+    except InputError as error:
+        raise InputError.of(map(in_workbook_terms, error.problems)) from None
+    return dataclasses.replace(facility, warnings=tuple(map(in_workbook_terms, facility.warnings)))
 
 
 class Ground(NamedTuple):
@@ -134,14 +147,14 @@ def _read_tables(document: Document, site: Entry, reading: Reading) -> None:
     listed = site.values.get("tables", [])
     names = listed if isinstance(listed, list) else [listed]
     paths = [reading.find(name.strip()) for name in names if isinstance(name, str) and name.strip()]
-    paths = [path for path in paths if os.path.isfile(path)]  # noqa: PTH113 (no error for any name)
+    paths = [path for path in paths if os.path.isfile(split_sheet(path)[0])]  # noqa: PTH113 (no error for any name)
     reading.whole = len(paths) == len(names)
     area_coordinates = ""
     if "area_coordinates" in site.values:
         area_coordinates = "center"  # stands in for a faulty one, which the site reports
         with suppress(BadValueError):
             area_coordinates = read_word(site.values["area_coordinates"], ("center", "southwest"))
-    if paths:
+    if paths or reading.other_sheets:
         from modelprep.facility.form.read import add_tables
 
         add_tables(document, paths, area_coordinates, reading)

@@ -17,8 +17,10 @@ from postproc.support.wording import nearest
 ReadSource = Callable[[Entry, Reading], Source | None]
 """Checks a typed source, and gives None if it is faulty."""
 
-_FIXED_KEYS = """type status owner consumes_increment previous_id location center southwest start end vertices
+_FIXED = """type status owner consumes_increment previous_id location center southwest start end vertices
     first_vertex path lat lon elevation fence_distance terrain group"""
+FIXED_KEYS = tuple(_FIXED.split())
+"""The keys of a source that no scenario can change."""
 
 
 class ScenarioReader:
@@ -96,13 +98,13 @@ class ScenarioReader:
     def _changed_sources(self, scenario: Entry, table: ScenarioTable, off: frozenset[str]) -> dict[str, Source]:
         """By ID, each source that a scenario changes, with its keys in place of the facility's."""
         changed: dict[str, Source] = {}
-        for values in table.source:
-            entry = _inner(scenario, "source", values)
+        for number, values in enumerate(table.source, start=1):
+            entry = _inner(scenario, "source", number, values)
             if (name := self._running_id(entry, "id", off)) not in self._sources:
                 continue
             if name in changed:
                 self._report(entry, "id", f"{name} is changed twice", "Merge the two entries.")
-            elif fixed := [key for key in values if key in _FIXED_KEYS.split()]:
+            elif fixed := [key for key in values if key in FIXED_KEYS]:
                 cure = "Add a second [[source]], and list the two under [[exclusive]]."
                 self._report(entry, fixed[0], "a scenario cannot change where a source is, or what it is", cure)
             else:
@@ -139,14 +141,16 @@ class ScenarioReader:
 
     def _emissions(self, scenario: Entry, table: ScenarioTable, off: frozenset[str]) -> Iterator[Emission]:
         """Yield a scenario's valid emissions, each with its source's ID as the facility spells it."""
-        for values in table.emission:
-            entry = _inner(scenario, "emission", values)
+        for number, values in enumerate(table.emission, start=1):
+            entry = _inner(scenario, "emission", number, values)
             name = self._running_id(entry, "source", off)
             if name and (emission := validate(Emission, entry, self._reading)):
                 yield emission.model_copy(update={"source": name})
 
 
-def _inner(scenario: Entry, table: str, values: dict[str, object]) -> Entry:
-    """One of a scenario's ``source`` or ``emission`` entries, placed at the line where those begin."""
-    place = scenario.places.get(table, scenario.place)
-    return Entry(values, scenario.file, place, label=f"{scenario.label}, {label(table, values)}")
+def _inner(scenario: Entry, table: str, number: int, values: dict[str, object]) -> Entry:
+    """One of a scenario's ``source`` or ``emission`` entries, placed at its row, or at the line where those begin."""
+    place = scenario.places.get(f"{table}.{number}") or scenario.places.get(table, scenario.place)
+    start = f"{table}.{number}."
+    places = {key.removeprefix(start): scenario.places[key] for key in scenario.places if key.startswith(start)}
+    return Entry(values, scenario.file, place, places, label=f"{scenario.label}, {label(table, values)}")

@@ -18,6 +18,7 @@ from modelprep.facility.model.units import BadValueError, UnitKind
 from postproc.limits import normalise_cas
 from postproc.rules import RuleSet, federal_rules
 from postproc.support.errors import InputError
+from postproc.support.paths import split_sheet
 from postproc.support.text import file_size
 from postproc.support.wording import figure, nearest
 
@@ -152,7 +153,7 @@ def _fraction(value: object) -> float:
     return share
 
 
-def _flag(value: object) -> bool:
+def read_flag(value: object) -> bool:
     """True or false, which may also be typed as yes, no, y or n."""
     if isinstance(value, bool):
         return value
@@ -230,7 +231,7 @@ def read_file_name(value: object, info: ValidationInfo) -> Path:
     """The path of a file that the facility file names. It is refused if it cannot be read."""
     path = _context(info).path(_name(value))
     try:
-        file_size(path)
+        file_size(split_sheet(path)[0])
     except InputError as error:
         raise BadValueError(
             f"{path}: {error.problems[0].message}", "Paths start from the facility file's folder."
@@ -259,7 +260,7 @@ TAKES_RATE = Takes("quantity", (units.RATE,), "lb/hr", (0, _HIGHEST_RATE_G_S))
 Text = Annotated[str, validator(_text, Takes("text"))]
 Name = Annotated[str, validator(_name, Takes("name"))]
 Cas = Annotated[str | None, validator(_cas, Takes("cas"))]
-Flag = Annotated[bool, validator(_flag, Takes("flag"))]
+Flag = Annotated[bool, validator(read_flag, Takes("flag"))]
 Fraction = Annotated[float, validator(_fraction, Takes("fraction", span=(0, 1)))]
 Point = Annotated[XY, validator(lambda value, info: _context(info).point(value), Takes("point"))]
 CentreLine = Annotated[tuple[XY, ...], validator(lambda value, info: _context(info).centre_line(value), Takes("line"))]

@@ -12,7 +12,7 @@ from modelprep.facility.model.units import UnitKind
 
 Kind = Literal[
     "text", "name", "cas", "file", "flag", "word", "number", "fraction", "share", "quantity", "ambient", "point",
-    "line", "outline", "areas",
+    "line", "outline", "areas", "undescribed",
 ]  # fmt: skip
 
 

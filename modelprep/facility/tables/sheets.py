@@ -16,10 +16,12 @@ from modelprep.facility.tables.cells import MOST_CELLS, RowCollector, Sheet, She
 from modelprep.facility.tables.code_pages import decode_table
 from modelprep.facility.tables.decimals import text_mark
 from postproc.support.errors import InputError
+from postproc.support.paths import split_sheet
 from postproc.support.text import MEGABYTE, read_bytes
 
-__all__ = ["Sheet", "SheetRow", "read_sheets", "sheet_of"]
+__all__ = ["Sheet", "SheetRow", "read_sheets", "sheet_of", "sheets_named"]
 
+SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
 LARGEST_FILE = 50 * MEGABYTE
 _SEPARATORS = ("\t", ";", ",", "|")
 _SAVE = "Save it from Excel as an Excel Workbook (.xlsx) with no password, or as CSV."
@@ -28,8 +30,25 @@ OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 def read_sheets(path: str | PathLike[str]) -> tuple[Sheet, ...]:
-    """Each sheet of an .xlsx, .xls, .xlsb or .ods workbook, or the one of a CSV file. Its content decides which."""
-    path = Path(path)
+    """Each sheet of an .xlsx, .xls, .xlsb or .ods workbook, or the one of a CSV file. Its content decides which.
+
+    A path like ``plant.xlsx#Receptors`` gives that sheet alone.
+    """
+    file, name = split_sheet(Path(path))
+    sheets = _all_sheets(file)
+    if name and not sheets_named(sheets, name):
+        cure = f"Its sheets are {', '.join(sheet.name for sheet in sheets[:60])}."
+        raise InputError(f'it has no sheet "{name[:60]}"', file=file, cure=cure)
+    return sheets_named(sheets, name) or sheets
+
+
+def sheets_named(sheets: Iterable[Sheet], name: str) -> tuple[Sheet, ...]:
+    """Those of a workbook's sheets that have this name, in any letter case: one, or none."""
+    return tuple(sheet for sheet in sheets if name and sheet.name.strip().casefold() == name.strip().casefold())
+
+
+def _all_sheets(path: Path) -> tuple[Sheet, ...]:
+    """Every sheet of a file."""
     data = read_bytes(path, LARGEST_FILE)
     # The readers of workbooks are slow to import, and a CSV file need not wait for them.
     if data.startswith(b"PK\x03\x04"):  # a zip archive

@@ -40,6 +40,7 @@ from modelprep.geometry.receptors.layout import FARTHEST_M, site_bounds
 from modelprep.geometry.receptors.points import MOST_RECEPTORS, Receptors
 from postproc.readers.deck import Deck, read_deck, recognises
 from postproc.support.errors import InputError, Problem
+from postproc.support.paths import split_sheet
 from postproc.support.text import MEGABYTE, decode, read_bytes
 
 _ABOVE_GROUND = r"(agl|above(the)?(ground|grade)(level)?)"
@@ -107,7 +108,7 @@ def read_receptors(path: Path, facility: Facility) -> Receptors:
     """Every receptor of a file, in the facility's model coordinates."""
     if facility.crs is None:
         raise InputError("receptors need a coordinate system", file=path, cure="Add crs to [facility].")
-    is_deck = recognises(decode(read_bytes(path, 50 * MEGABYTE)[:100_000]))
+    is_deck = recognises(decode(read_bytes(split_sheet(path)[0], 50 * MEGABYTE)[:100_000]))
     site = _Site(facility, facility.crs)
     try:
         receptors = _from_deck(path, site) if is_deck else _from_sheets(path, site, facility.site.headings)
