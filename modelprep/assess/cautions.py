@@ -18,7 +18,6 @@ from modelprep.methods.blasting import blasting_warnings
 from modelprep.methods.consistency import inconsistencies
 from modelprep.methods.requirements import find_requirements
 from modelprep.methods.shrouds import shroud_factor
-from postproc.rules.substance_limits import LIMIT_KEYS, is_property_line
 from postproc.support.wording import figure, some
 
 _COLD_K = 250.0
@@ -105,20 +104,13 @@ def _limit_notes(judged: JudgedLimits) -> Iterator[str]:
 
 
 def _rule_warnings(facility: Facility) -> Iterator[str]:
-    """A sentence on a list with no date, on what it lacks, and on each property-line standard with no figure."""
+    """A sentence on a list of limits that shows no date, and one on the pollutants that it lacks."""
     if facility.agency_list and not facility.agency_list.date:
         yield "The list of limits shows no date. Give the date that you took it, as date under [limits]."
     if listed := facility.agency_list:
         toxics = (pollutant for pollutant in facility.pollutants if not pollutant.criteria)
         if absent := [p.name for p in toxics if not any(listed.rows_for(*typed) for typed in p.spellings)]:
             yield f"Not on the list of limits, so judged only by limits that are stated or derived: {some(absent)}."
-    for pollutant in facility.pollutants:
-        has_figure = any(key in pollutant.data.model_fields_set for key in LIMIT_KEYS.values())
-        if not has_figure and is_property_line(pollutant.name, pollutant.cas, facility.rules):
-            yield (
-                f"The verdict does not cover the property-line standard of {pollutant.name}, whose figure is not built "
-                "in. Enter it under [[pollutant]], as limit_30min, limit_1hr or limit_24hr."
-            )
 
 
 def _target_organ_notes(facility: Facility) -> Iterator[str]:

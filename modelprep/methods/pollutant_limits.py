@@ -9,7 +9,7 @@ from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant
 from postproc import limits
 from postproc.limits import Derivation
-from postproc.rules.substance_limits import PROPERTY_LINE, substance_limits
+from postproc.rules.substance_limits import LIMIT_KEYS, PROPERTY_LINE, is_property_line, substance_limits
 from postproc.support.wording import figure, nearest
 from postproc.verdict.criteria import Criterion, can_be_significance_level, federal_criteria, toxic_criteria, with_name
 from postproc.verdict.ledger import Fact, not_honoured, replaced
@@ -50,12 +50,22 @@ def limits_of(pollutant: Pollutant, facility: Facility, hours_per_week: float) -
     facts = [*_backgrounds(pollutant, criteria), *_significance_levels(pollutant), *_toxicity_values(name, derivation)]
     if pollutant.criteria and not derivation.limits:  # no air-toxics limit carries the list's gaps
         facts += (not_honoured("limits.table", with_name(name, gap), "", pollutants=[name]) for gap in derivation.gaps)
+    facts += _property_line(pollutant, facility)
     if data.limit_30min and any(e.period == "15-min" and e.pollutant == name for e in facility.emissions):
         reason = f"{name} has a 15-minute rate, and its 30-minute limit is judged at the hourly one."
         cure = "Give the figure as limit_15min, which is stricter."
         facts.append(not_honoured("pollutant.limit_30min", reason, cure, pollutants=[name]))
     is_bare = pollutant.criteria and not (derivation.limits or data.toxicity.given())
     return PollutantLimits(criteria, None if is_bare else derivation, facts)
+
+
+def _property_line(pollutant: Pollutant, facility: Facility) -> Iterator[Fact]:
+    """Yield a `Fact` that withholds the verdict, if the rules have a property-line standard with no figure given."""
+    has_figure = any(key in pollutant.data.model_fields_set for key in LIMIT_KEYS.values())
+    if not has_figure and is_property_line(pollutant.name, pollutant.cas, facility.rules):
+        reason = f"The rules have a property-line standard for {pollutant.name}, whose figure is not built in."
+        cure = "Enter it under [[pollutant]], as limit_30min, limit_1hr or limit_24hr."
+        yield not_honoured("facility.rules", reason, cure, pollutants=[pollutant.name])
 
 
 def _toxicity_values(name: str, derivation: Derivation) -> Iterator[Fact]:

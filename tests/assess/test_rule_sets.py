@@ -93,7 +93,7 @@ def test_a_package_under_other_rules_never_names_georgia(plant, command, tmp_pat
     results = json.loads((tmp_path / "out" / "results.json").read_text(encoding="utf-8"))
     assert results["limit_list"] == {"name": "Levels of Ohio, 2 May 2025", "date": "2 May 2025", "file": "ohio.csv"}
     assert any(gap.startswith("Benzene has no limit. It is not on Levels of Ohio") for gap in results["gaps"])
-    assert any("property-line standard of SO2" in warning for warning in results["warnings"]) == (rules == "texas")
+    assert any("property-line standard for SO2" in gap for gap in results["gaps"]) == (rules == "texas")
     texts = [path.read_bytes() for path in (tmp_path / "out").rglob("*.*")]
     assert not any(b"Georgia" in text for text in (*texts, result.output.encode()))
 

@@ -14,6 +14,7 @@ from modelprep.report.figures.drawing import INK, Label, Style
 from modelprep.report.figures.file_curves import file_curves
 from modelprep.report.figures.maps.of_file import file_map
 from modelprep.report.figures.pictures import draw_files
+from postproc.rules import default_rules
 
 
 def labels(figure):
@@ -64,7 +65,8 @@ def test_a_limit_is_drawn_only_on_the_values_that_were_compared(fixtures, backgr
 def test_screen3_gives_a_curve_for_each_limit_and_the_printed_one(fixtures):
     file = postproc.read(fixtures / "cross-check/pseudo-point.out")
     verdict = postproc.compare(file, "toluene", rate_g_s=2, fence_distance_m=50)
-    annual, _, hourly = (b for b in file_curves(file, [file], verdict.comparisons, 2, 50) if isinstance(b, Figure))
+    blocks = file_curves(file, [file], verdict.comparisons, 2, 50, default_rules())
+    annual, _, hourly = (block for block in blocks if isinstance(block, Figure))
     # 5,517 µg/m³ at the fence × 2 g/s × 0.08.
     assert {"Limit: 5,000 µg/m³", "Compared value: 882.7 µg/m³", "Fence, 50 m"} <= set(labels(annual))
     [level] = [shape.parts[0] for shape in annual.drawing.inside if shape.style == Style(INK)]

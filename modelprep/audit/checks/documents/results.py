@@ -18,7 +18,6 @@ from modelprep.audit.submittal.runs import AermodRun
 from modelprep.audit.verdict.backgrounds import background_range
 from modelprep.audit.verdict.refined import refined_impact
 from modelprep.audit.verdict.screened import screen_impact
-from postproc.limits import GEORGIA_FACTORS
 from postproc.limits.gases import ug_m3_per_ppb
 from postproc.support.wording import figure, some
 
@@ -115,7 +114,7 @@ def _from_files(context: Context, pollutant: str, period: str) -> _FromFiles:
     runs = [run for run in context.submittal.aermod if is_of(context, run, pollutant)]
     times = 1.0
     if period == "15-min":
-        times = requirements[0].scale if requirements else GEORGIA_FACTORS[period]
+        times = requirements[0].scale if requirements else context.rules.factors[period]
     _add_as_run(context, files, runs, period, times, stated_ug_m3)
     for requirement in requirements:
         impact = refined_impact(context, requirement) or screen_impact(context, requirement)
