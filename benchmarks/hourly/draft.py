@@ -20,7 +20,7 @@ import modelprep
 
 X, Y = 281200.0, 3636200.0
 YEARS = (("atlanta17", 308), ("DEN_2016", 1650), ("ANCH-99_ADJU", 40))
-DAYS = 42  # for most plants; a thousand hours and more are searched as a year is
+DAYS = 70  # for most plants. A year would take five times as long, and would favour the draft
 WHOLE_YEARS = (9, 19, 29)  # these seeds have one stack of SO2, for the design value
 
 
@@ -35,7 +35,7 @@ def write_weather(met, folder, seed, draw):
     name, elevation = YEARS[seed % len(YEARS)]
     header, *surface = (met / f"{name}.SFC").read_text(encoding="ascii").splitlines(keepends=True)
     profile = (met / f"{name}.PFL").read_text(encoding="ascii").splitlines(keepends=True)
-    first = 24 * draw.randrange(300)
+    first = 24 * draw.randrange(365 - DAYS)
     hours = slice(None) if seed in WHOLE_YEARS else slice(first, first + 24 * DAYS)
     (folder / "met.sfc").write_text(header + "".join(surface[hours]), encoding="ascii")
     (folder / "met.pfl").write_text("".join(profile[hours]), encoding="ascii")  # these years have one level

@@ -3,30 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from modelprep.assess.tiers.hourly.candidates import Mask, TwoModels
 from modelprep.assess.tiers.hourly.estimates import Draft
 from modelprep.assess.tiers.hourly.tier import not_modeled
 from modelprep.assess.tiers.level_review import on_industrial_land
 from modelprep.assess.tiers.refined.contributions import threshold
 from modelprep.assess.tiers.refined.field import Field, Statistics, statistics_at
 from modelprep.assess.tiers.refined.search import searched
-from modelprep.decks.aermod.plan import PlainDeck, Target
+from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
 from modelprep.geometry.receptors.points import Receptors
+from modelprep.geometry.receptors.search import Lookout
 from modelprep.run.estimator import Estimator, places_of
 from modelprep.run.pieces.superpose import Superposer
 
-Mask = NDArray[np.bool_]
-Floats = NDArray[np.float64]
-
 _MARGIN, _MARGIN_IN_WAKES = 1.02, 1.10  # how far above the hourly model AERMOD may be, near a maximum
 _OF_TABLES = 1.2  # and how much farther away from one, where the model's values are from tables
-_TELLING = 0.5  # of the highest value: the two models are compared at the receptors above this
+_SAME = 0.005  # of a maximum
 _MOST_SEARCHES = 8
 
 
@@ -82,8 +80,8 @@ class Drafter:
     def search(self, superposer: Superposer, setup: Setup, decks: Sequence[PlainDeck]) -> Field:
         """The decks' values at the receptors that a full search would have: AERMOD's wherever they can be highest.
 
-        The search is made on the best values known, AERMOD is run at its candidates, and the search is made again,
-        since a maximum may have moved. That ends when a search leaves no candidate.
+        The search is made on the best values known, and AERMOD is run at its candidates. If that moves a maximum, the
+        search is made again.
         """
         lacking = not_modeled(self._estimator, setup, decks)
         drafted = [deck for deck in decks if deck.pollutant.name not in lacking]
@@ -94,8 +92,9 @@ class Drafter:
             others=_KeptValues(partial(statistics_at, superposer, setup, others)),
         )
         for _ in range(_MOST_SEARCHES):
-            field = searched(Field(setup, decks, models.best_known(setup.receptors)), models.best_known)
-            if not self._run_candidates(field, models):
+            found = searched(Field(setup, decks, models.best_known(setup.receptors)), models.best_known)
+            field = self._with_candidates_run(found, models)
+            if _stands(found, field):
                 break
         else:  # the two models lead the search to ever new places, so AERMOD alone takes it over
             models.estimated = models.aermod
@@ -115,21 +114,42 @@ class Drafter:
                 picked |= _margin(setup, deck) * statistic.values >= statistic.values.max()
         return setup.receptors[picked]
 
-    def _run_candidates(self, field: Field, models: _Models) -> bool:
-        """Run AERMOD at a field's receptors until no other can hold a maximum. Return whether any had to be run."""
-        receptors, rounds_before = field.setup.receptors, self._rounds
-        estimates, areas = models.estimated.at(receptors), _areas(field)
-        while estimates:
+    def _with_candidates_run(self, field: Field, models: _Models) -> Field:
+        """The field after AERMOD has been run at ever more of its receptors, until no other can hold a maximum."""
+        receptors, areas = field.setup.receptors, _areas(field)
+        points, estimates = np.c_[receptors.x, receptors.y], models.estimated.at(receptors)
+        shapes = [model.source.footprint for model in field.setup.sources if model.source.footprint]
+        reach = Lookout(None, shapes, receptors).distances(points) if estimates else np.zeros(0)
+        while True:
             is_run, known = models.aermod.has(receptors), models.best_known(receptors)
-            wanted = receptors.is_named_place.copy()
+            wanted = np.zeros(len(receptors), bool)
             for target, estimate in estimates.items():
                 margin = _margin(field.setup, field.deck_of[target])
-                wanted |= _candidates(target, estimate.values, known[target].values, is_run, margin, areas)
+                both = TwoModels(points, reach, estimate.values, known[target].values, is_run, margin)
+                wanted |= np.any([receptors.is_named_place, *map(both.candidates, areas)], axis=0)
+                if target.requirement.contribution_level:
+                    least = threshold(target)
+                    wanted |= _OF_TABLES * both.margin(least) * abs(estimate.values) >= least
             if not (wanted & ~is_run).any():
-                break
+                return replace(field, statistics=known)
             models.aermod.at(receptors[wanted & ~is_run])
             self._rounds += 1
-        return self._rounds > rounds_before
+
+
+def _stands(searched_field: Field, run: Field) -> bool:
+    """Whether a search would have gone much the same way on the values that AERMOD has since given, in ``run``.
+
+    Each maximum must be as high as it was thought, and where it was thought. Outcomes decide whether check receptors
+    are reported, and violations where the search goes, so with either of those no value may have changed.
+    """
+    for target, before in searched_field.statistics.items():
+        after = run.statistics[target].values
+        if searched_field.checks or target.requirement.contribution_level:
+            if not np.array_equal(before.values, after):
+                return False
+        elif np.ptp([before.values.max(), after.max(), after[before.values.argmax()]]) > _SAME * abs(after.max()):
+            return False
+    return True
 
 
 def _margin(setup: Setup, deck: PlainDeck) -> float:
@@ -144,24 +164,3 @@ def _areas(field: Field) -> list[Mask]:
     reported = np.arange(len(receptors)) < len(receptors) - field.checks
     areas = [np.ones(len(receptors), bool), reported, reported & ~on_industrial_land(field.setup.facility, receptors)]
     return [area for area in areas if area.any()]
-
-
-def _candidates(
-    target: Target, estimated: Floats, known: Floats, is_run: Mask, margin: float, areas: Sequence[Mask]
-) -> Mask:
-    """The receptors at which AERMOD may give a target's highest value in one of the ``areas``, or a violation.
-
-    ``known`` has AERMOD's values where it ``is_run``. Elsewhere it may give the ``estimated`` value times the
-    ``margin``. Where it has been found above the estimates by more than half of that, the margin grows to match.
-    """
-    wanted = np.zeros(len(known), bool)
-    for area in areas:
-        highest = known[area & is_run].max() if (area & is_run).any() else known[area].max()
-        telling = is_run & (known > _TELLING * abs(highest))
-        seen = (known[telling] / np.maximum(estimated[telling], 1e-30)).max(initial=1.0)
-        at_most = estimated + (max(margin, seen * np.sqrt(margin)) - 1) * abs(estimated)
-        wanted |= area & (at_most > highest)
-        wanted[np.flatnonzero(area)[known[area].argmax()]] = True
-        if target.requirement.contribution_level:
-            wanted |= _OF_TABLES * at_most >= threshold(target)
-    return wanted
