@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from modelprep.assess.assessment import Assessment
-from modelprep.decks.aermod.plan import PlainDeck, Target
+from modelprep.decks.aermod.plan import RECEPTOR_FILE, PlainDeck, Target
 from modelprep.decks.screen3.files import SUPERSEDED
 from postproc.comparing.statistic_fit import statistic_name
 from postproc.support.wording import figure
@@ -42,7 +42,7 @@ def index_files(assessment: Assessment) -> dict[str, str]:
     for run in assessment.final.runs:
         lines += ["", *_entry(assessment, run)]
     weather = assessment.refinement.weather.texts if assessment.refinement else ()
-    lines += ["", f"Every deck also reads: {', '.join(('receptors.rou', *weather))}"]
+    lines += ["", f"The decks also read: {', '.join((RECEPTOR_FILE, *weather))}"]
     for folder, purpose in _FOLDERS.items():
         if names := [path.removeprefix(f"{folder}/") for path in paths if path.startswith(f"{folder}/")]:
             lines += ["", f"{folder}/: {purpose}: {', '.join(names)}"]
@@ -65,10 +65,12 @@ def _entry(assessment: Assessment, run: FinalRun) -> Iterator[str]:
     yield f"  Outputs: {', '.join(run.outputs) or 'none'}"
     if run.failure:
         yield f"  FAILED: {run.failure}"
-    elif run.shows_contributions:
+    elif deck.receptor_file != RECEPTOR_FILE:
+        yield f"  It repeats a run between and beyond the reported receptors, at those of {deck.receptor_file}."
+    elif deck.lists_project or deck.contributions_output in run.outputs:
         limit = deck.targets[0].requirement
-        subject = f"the {limit.period} standard{_in_scenario(assessment, deck.targets[0])}"
-        yield f"  {deck.contributions_output} shows the project's share in each violation of {subject}."
+        subject = f"the {limit.period} {_TESTS[limit.kind]}{_in_scenario(assessment, deck.targets[0])}"
+        yield f"  It shows the project's share in each violation of {subject}."
     elif not deck.targets:
         yield "  It answers no limit, since none is known."
     else:

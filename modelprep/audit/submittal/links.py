@@ -159,12 +159,11 @@ class Links:
         is_monthly = named.keyword == "POSTFILE" and _output(run, named).period == "month"
         if is_monthly and (months := self._files.file(member)):
             run.months.append(months)
-        if named.keyword in ("POSTFILE", "MAXDCONT") and (results := self._files.file(member)):
-            output = _output(run, named)
-            if results.kind == "maxdcont":
-                run.contributions.append((output, results))
-            elif output.period == "annual" and _may_be_output_of(results, run):
-                run.years.append(results)
+        is_yearly = named.keyword == "POSTFILE" and _output(run, named).period == "annual"
+        if is_yearly and (years := self._files.file(member)) and _may_be_output_of(years, run):
+            run.years.append(years)
+        if named.keyword in ("MAXDCONT", "MAXIFILE") and member and member.path:
+            run.shares.append((_output(run, named), member.path))
         if member is None or named.keyword not in ("SURFFILE", "PROFFILE", "PLOTFILE"):
             return
         self._claimed.add(member)

@@ -47,8 +47,8 @@ class AermodRun:
     """Its POSTFILEs of monthly means."""
     years: list[ModelFile] = field(default_factory=list)
     """Its POSTFILEs of each year's mean."""
-    contributions: list[tuple[Output, ModelFile]] = field(default_factory=list)
-    """Its MAXDCONT files."""
+    shares: list[tuple[Output, Path]] = field(default_factory=list)
+    """Where its MAXDCONT files and MAXIFILEs are. They may be large, and are read only to test a contribution."""
     surface: SurfaceFile | None = None
     profile: WeatherFile | None = None
     bpip_input: BpipFile | None = None

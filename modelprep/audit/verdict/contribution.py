@@ -1,4 +1,4 @@
-"""The project's share in the violations of a standard, from MAXDCONT's output or from runs of the project alone."""
+"""The project's share in the violations of a standard, from the total's own run or from runs of the project alone."""
 
 from __future__ import annotations
 
@@ -9,26 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from modelprep.audit.checking.context import Context
-from modelprep.audit.checking.run_values import Floats
 from modelprep.audit.submittal.runs import AermodRun, Run
 from modelprep.audit.verdict.groups import group_impacts
 from modelprep.audit.verdict.impacts import ImpactRange, emitting_sources
 from modelprep.audit.verdict.refined import runs_for
+from modelprep.audit.verdict.share_files import Parts, Place, Standard, by_maxdcont, by_maxifiles, places
 from modelprep.audit.verdict.years import years_of
 from modelprep.methods.requirements import Requirement
 from postproc.averages.averager import Average
 from postproc.comparing.doubts import NO2_CHEMISTRY
 from postproc.comparing.statistic_fit import fit
 from postproc.readers.maxima import find_maxima
-from postproc.readers.rows.header import CONCENTRATION
-from postproc.readers.rows.stream import RowFile
 from postproc.support.wording import figure
 from postproc.verdict.contribution import Contribution
-
-_Place = tuple[float, float]
-"""A receptor's easting and northing, to a decimetre."""
-_PRINTED = 2e-5  # the share by which two outputs of one value may differ
-_DAYS = 365
 
 
 class ProjectShare(NamedTuple):
@@ -46,11 +39,14 @@ class _Bounds(NamedTuple):
     high: float = math.inf
 
 
+_Shares = dict[Place, _Bounds]
+
+
 def project_share(context: Context, limit: Requirement, impact: ImpactRange) -> ProjectShare:
     """The project's highest share of any violation of a ``limit``, whose total is ``impact``.
 
     It is known only from runs that are at the application's rates as they stand, since other rates would move the
-    violations. It is unknown if some receptor with a violation has neither a MAXDCONT file nor a run of the project.
+    violations. It is unknown if some receptor with a violation is in no file of shares and no run of the project.
     """
     level = limit.contribution_level or 0.0
     unknown = ProjectShare(Contribution(level))
@@ -67,7 +63,7 @@ def project_share(context: Context, limit: Requirement, impact: ImpactRange) -> 
             return unknown
         if not over:
             continue
-        shares = [*_listed_shares(context, limit, run, values), *_shares_alone(context, limit, run)]
+        shares = [*_listed_shares(context, limit, run), *_shares_alone(context, limit, run)]
         used |= dict.fromkeys(other for other, _ in shares)
         for place in over:
             known = [at_places[place] for _, at_places in shares if place in at_places] or [_Bounds()]
@@ -86,7 +82,7 @@ def project_share(context: Context, limit: Requirement, impact: ImpactRange) -> 
 
 def project_alone_at(context: Context, limit: Requirement, run: AermodRun, spot: tuple[float, float]) -> float:
     """The most µg/m³ that the project adds to a limit's total at one receptor of a ``run``; infinite if not known."""
-    (place,) = _places(*np.transpose([spot]))
+    (place,) = places(*np.transpose([spot]))
     shares = (at_places[place].high for _, at_places in _shares_alone(context, limit, run) if place in at_places)
     return min(shares, default=math.inf)
 
@@ -116,9 +112,9 @@ def _statistic(run: AermodRun, limit: Requirement) -> Average:
     return limit.statistic(max(len(years_of(run)), 1))
 
 
-def _at_receptors(context: Context, run: AermodRun, group: str, wanted: Average, *, exact: bool) -> dict[_Place, float]:
+def _at_receptors(context: Context, run: AermodRun, group: str, wanted: Average, *, exact: bool) -> dict[Place, float]:
     """A group's µg/m³ at each ambient receptor of a run: the ``wanted`` statistic, or unless ``exact`` a higher one."""
-    site, values = context.restricted(run), dict[_Place, float]()
+    site, values = context.restricted(run), dict[Place, float]()
     for table in context.values(run):
         if table.group != group or table.coverage != "all" or table.unknown:
             continue
@@ -126,18 +122,12 @@ def _at_receptors(context: Context, run: AermodRun, group: str, wanted: Average,
         if its_fit is None or its_fit.relation == "under" or (exact and its_fit.relation != "exact"):
             continue
         ambient = site.is_ambient(table.x, table.y) if site else np.ones(len(table.x), bool)
-        for place, value in zip(_places(table.x[ambient], table.y[ambient]), table.values[ambient], strict=True):
+        for place, value in zip(places(table.x[ambient], table.y[ambient]), table.values[ambient], strict=True):
             values[place] = max(values.get(place, -math.inf), float(value))
     return values
 
 
-def _places(x: Floats, y: Floats) -> list[_Place]:
-    return list(zip(x.round(1).tolist(), y.round(1).tolist(), strict=True))
-
-
-def _shares_alone(
-    context: Context, limit: Requirement, run: AermodRun
-) -> Iterator[tuple[AermodRun, dict[_Place, _Bounds]]]:
+def _shares_alone(context: Context, limit: Requirement, run: AermodRun) -> Iterator[tuple[AermodRun, _Shares]]:
     """Yield each run of the project alone over the same years as ``run``, with the bounds that it gives by receptor.
 
     The project's highest value is the most that it can add at any time. Its annual mean is just what it adds.
@@ -158,59 +148,34 @@ def _shares_alone(
             yield alone, {place: _Bounds(share if is_exact else 0.0, share) for place, share in shares.items()}
 
 
-def _listed_shares(
-    context: Context, limit: Requirement, run: AermodRun, totals: dict[_Place, float]
-) -> Iterator[tuple[AermodRun, dict[_Place, _Bounds]]]:
-    """Yield each run with a MAXDCONT file of a limit's total over the years of ``run``, with the project's shares.
-
-    A receptor counts only if the file starts there at the standard's own value, which is among ``totals`` or the
-    listing's, and goes on rank by rank to one that is no violation.
-    """
-    project = emitting_sources(limit) & context.application.project
+def _listed_shares(context: Context, limit: Requirement, run: AermodRun) -> Iterator[tuple[AermodRun, _Shares]]:
+    """Yield each run of a limit's total over the years of ``run`` that lists the project apart, with its shares."""
+    needed = emitting_sources(limit)
     for other in runs_for(context, limit):
-        if not other.contributions or years_of(other) != years_of(run) or not totals:
-            continue
-        groups = {group.group: group for group in group_impacts(context, other, limit) if group.is_as_run}
-        names = context.reconciled(other).name_by_release
-        name_by_id = {release.id: name for release, name in names.items() if release.rate}
-        own = [
+        name_by_id = {release.id: name for release, name in context.reconciled(other).name_by_release.items()}
+        emitting = {release.id for release in other.releases if release.rate}
+        projects = [
             group.id
             for group in other.deck.groups.values()
-            if not group.background and {name_by_id.get(id) for id in group.members} == project
+            if {name_by_id.get(id) for id in emitting.intersection(group.members)}
+            == needed & context.application.project
+            and not group.background
         ]
-        for output, file in other.contributions:
-            total = groups.get(output.group)
-            if total and own and total.sources >= emitting_sources(limit) and file.title == (other.title or "").strip():
-                printed = _at_receptors(context, other, total.group, _statistic(other, limit), exact=True)
-                rows = _rows(RowFile(file.file), f"contribution_{own[0]}")
-                rank, room = _statistic(other, limit).rank, _room(limit, total)
-                parts = {place: _highest_part(rows.get(place, []), rank, room, printed[place]) for place in printed}
-                shares = {place: part + limit.secondary for place, part in parts.items() if part is not None}
-                yield other, {place: _Bounds(share, share) for place, share in shares.items()}
+        if not projects or years_of(other) != years_of(run):
+            continue
+        for total in group_impacts(context, other, limit):
+            if total.is_as_run and total.sources >= needed:
+                parts = _parts(context, other, limit, total, projects[0])
+                yield other, {place: _Bounds(*(end + limit.secondary for end in ends)) for place, ends in parts.items()}
 
 
-def _rows(file: RowFile, column: str) -> dict[_Place, list[tuple[int, float, float]]]:
-    """The rank, the total and one ``column``'s share in each row of a MAXDCONT file, by receptor."""
-    rows: dict[_Place, list[tuple[int, float, float]]] = {}
-    for block in file:
-        columns = block.columns()
-        if columns.keys() >= {"x", "y", "rank", CONCENTRATION, column}:
-            cells = zip(*(columns[name].tolist() for name in ("rank", CONCENTRATION, column)), strict=True)
-            for place, row in zip(_places(columns["x"], columns["y"]), cells, strict=True):
-                rows.setdefault(place, []).append(row)
-    return {} if file.cut else rows
-
-
-def _highest_part(rows: list[tuple[int, float, float]], first_rank: int, room: float, design: float) -> float | None:
-    """The highest share among one receptor's ``rows`` that are violations; None unless they list them all.
-
-    ``design`` is the value at the standard's ``first_rank``, and ``room`` the value at which a total is a violation.
-    """
-    rows = [row for row in rows if row[0] >= first_rank]
-    ranks = sorted({rank for rank, _, _ in rows})
-    if not ranks or ranks != list(range(first_rank, ranks[-1] + 1)):
-        return None
-    first, last = (max(total for rank, total, _ in rows if rank == end) for end in (ranks[0], ranks[-1]))
-    if not math.isclose(first, design, rel_tol=_PRINTED, abs_tol=_PRINTED) or (last >= room and ranks[-1] < _DAYS):
-        return None
-    return max((part for _, total, part in rows if total >= room * (1 - _PRINTED)), default=None)
+def _parts(context: Context, run: AermodRun, limit: Requirement, total: ImpactRange, project: str) -> Parts:
+    """What a run's group ``project`` adds to the violations of its ``total``, wherever the run shows that."""
+    wanted = _statistic(run, limit)
+    if wanted.period == "annual":  # its worst year need not be one of the total's violations
+        is_exact = wanted.form == "high" or len(years_of(run)) == 1
+        means = _at_receptors(context, run, project, wanted, exact=True)
+        return {place: (mean if is_exact else 0.0, mean) for place, mean in means.items()}
+    printed = _at_receptors(context, run, total.group, wanted, exact=True)
+    standard = Standard(total.group, wanted, _room(limit, total), printed)
+    return by_maxdcont(run, standard, project) or by_maxifiles(run, standard, project)

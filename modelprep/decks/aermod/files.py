@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from modelprep.decks.aermap.ground import aermap_input
 from modelprep.decks.aermod.contributions import contribution_decks, contribution_text
 from modelprep.decks.aermod.doubts import WEATHER_CURES, Doubts
-from modelprep.decks.aermod.plan import PlainDeck, Target
+from modelprep.decks.aermod.plan import RECEPTOR_FILE, PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.writer import RECEPTOR_FILE, files_beside, plain_deck, receptor_file
+from modelprep.decks.aermod.writer import files_beside, plain_deck, receptor_file
 from postproc.verdict.coverage import Coverage, worded
 
 

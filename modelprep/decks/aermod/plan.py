@@ -24,6 +24,8 @@ from modelprep.methods.requirements import Requirement, Requirements, SourceRate
 from modelprep.methods.shrouds import shroud_factor
 from postproc.averages.averager import Average
 
+RECEPTOR_FILE = "receptors.rou"
+
 _LONG = ("annual", "period")
 _LONGEST_LABEL = 45  # with a count and a year, a deck's name then fits in its title
 
@@ -63,6 +65,9 @@ class PlainDeck:
     """The µg/m³ that are added to each hour, and so are in all its outputs. ``background`` is then 0."""
     background_in_chemistry: Pattern | None = None
     """The NO2 in µg/m³ that GRSM reacts with."""
+    receptor_file: str = RECEPTOR_FILE
+    lists_project: bool = False
+    """Whether it also writes the project's own values, as its `project_outputs`. It then has one target."""
 
     @property
     def group(self) -> str:
@@ -89,6 +94,15 @@ class PlainDeck:
     def contributions_output(self) -> str:
         """The name of its MAXDCONT file, if it writes one."""
         return f"{self.name}.dat"
+
+    @property
+    def project_outputs(self) -> list[str]:
+        """The files that show the project's share: its annual mean, or a MAXIFILE each of the total and of it."""
+        if not self.lists_project:
+            return []
+        if self.averages[0].period in _LONG:
+            return [f"{self.name}.project.{'plt' if self.averages[0].form == 'high' else 'pst'}"]
+        return [f"{self.name}.total.max", f"{self.name}.project.max"]
 
     def project(self, facility: Facility) -> list[str]:
         """The IDs of those of its sources that belong to the facility's project."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
 from modelprep.decks.aermod.lines import group_averages
-from modelprep.decks.aermod.plan import PlainDeck
+from modelprep.decks.aermod.plan import RECEPTOR_FILE, PlainDeck
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.source_lines import rate_remark, source_lines
 from modelprep.decks.aermod.sources import EVERY_SOURCE, GROUP_LENGTH, PROJECT, WITH_BACKGROUND, ModelSource
@@ -33,7 +33,6 @@ from modelprep.geometry.receptors.points import Receptors
 from postproc.averages.averager import Average
 from postproc.support.wording import figure
 
-RECEPTOR_FILE = "receptors.rou"
 MOST_HOURLY_FILES = 60
 """Each takes one of the unit numbers from 31 to 100."""
 
@@ -95,7 +94,7 @@ def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = (), last_
     sources = deck_sources(setup, weights)
     emitting = [source for source in sources if source.source.id in weights]
     groups = _own_groups(emitting) if 1 < len(emitting) <= _MOST_GROUPS else []
-    if last_rank:
+    if last_rank or deck.lists_project:
         groups = _project_group(setup, deck.project(setup.facility))
     varying = deck.varying
     background = varying.background or (Pattern.steady(deck.background) if deck.background else None)
@@ -122,7 +121,10 @@ def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = (), last_
         ],
         "plot_files": [_plot_file(deck, average) for average in deck.averages],
         "hourly_files": (),
+        "receptor_file": deck.receptor_file,
     }
+    if deck.lists_project:
+        context |= _project_outputs(deck)
     # The title goes into every output, so its mark ties them to these very inputs and this weather.
     inputs = "\n".join(statements(render("aermod/deck.inp.j2", **context | {"subtitle": ""})))
     mark = hashlib.sha256((inputs + (setup.weather.digest if setup.weather else "")).encode()).hexdigest()[:10]
@@ -142,6 +144,24 @@ def _contributions(deck: PlainDeck, last_rank: int, group: str) -> dict[str, obj
         "tables": [(_keyword(target.average.period), f"{target.average.rank}-{last_rank}")],
         "contributions": (group, target.average.rank, number(threshold), deck.contributions_output),
     }
+
+
+def _project_outputs(deck: PlainDeck) -> dict[str, object]:
+    """The template's values for the files that show the project's share, in a deck of one limit.
+
+    A MAXIFILE lists each value that reaches its threshold: just under the limit, or under a significant share.
+    """
+    (target,), (average,) = deck.targets, deck.averages
+    of_total, limit = _plot_file(deck, average), target.requirement
+    if average.period in ("annual", "period"):
+        return {
+            "plot_files": [of_total, of_total | {"comments": (), "group": PROJECT, "name": deck.project_outputs[0]}]
+        }
+    violation = limit.limit - limit.steady_background - target.offset
+    significant = (limit.contribution_level or 0.0) - limit.secondary
+    levels = (number(max(0.999 * level, 1e-5)) for level in (violation, significant))
+    files = zip((deck.group, PROJECT), levels, deck.project_outputs, strict=True)
+    return {"threshold_files": [(_keyword(average.period), *file) for file in files]}
 
 
 def hourly_deck(
@@ -229,7 +249,7 @@ def _shared(
     gases, hourly_rates = gas_inputs(setup, kind), emission_file(setup, sources, weights, varying)
     ratios = [(part.id, in_stack_ratio(setup, s)) for s in sources for part in s.parts if kind in WITH_OZONE]
     return {
-        **dict.fromkeys(("heading", "tables", "plot_files"), ()),
+        **dict.fromkeys(("heading", "tables", "plot_files", "threshold_files"), ()),
         **dict.fromkeys(("title", "subtitle", "background", "span", "contributions"), ""),
         "no2_option": kind if kind in NO2_CHEMISTRY.values() else "",
         "gas_files": {name: gas.name for name, gas in gases.items() if isinstance(gas, HourlyInput)},

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from modelprep.decks.aermod.contributions import contribution_decks, contribution_text
 from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
+from modelprep.decks.aermod.supporting import check_decks
 from modelprep.decks.aermod.writer import plain_deck, statements
 from modelprep.geometry.ambient import in_ambient_air
 from modelprep.geometry.receptors.points import Receptors
@@ -64,10 +65,19 @@ class _TargetPlot(NamedTuple):
     plot: Plot
 
 
-def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outputs:
+def read_check_runs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outputs | None:
+    """The results of these decks at a final package's check receptors; None if the folder has no such run."""
+    checks, listings = check_decks(decks), _find_listings(folder)
+    if not any(_label(deck) in listings for deck in checks):
+        return None
+    return read_outputs(folder, setup, checks, setup.receptors[:0])
+
+
+def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck], wanted: Receptors | None = None) -> Outputs:
     """The results of each pollutant that has outputs in a folder, or below it. Listings may have any name.
 
-    An output that is absent, or is not from the present facility's deck and weather, is an `InputError`.
+    An output that is absent, or is not from the present facility's deck and weather, is an `InputError`. So is
+    one that lacks any of the ``wanted`` receptors, which by default are the facility's.
     """
     listings, every_deck = _find_listings(folder), decks
     present = {deck.pollutant.name for deck in decks if _label(deck) in listings}
@@ -92,7 +102,7 @@ def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outp
             plots.append(_TargetPlot(target, path, _matching_plot(path, run, setup, target, deck.group)))
             files += [run.file, path]
             means[target] = source_means(run, setup, deck, target.average)
-    receptors = _all_receptors(setup, plots[0].plot)
+    receptors = _all_receptors(setup, setup.receptors if wanted is None else wanted, plots[0].plot)
     statistics = _statistics(receptors, plots)
     for target, deck in contribution_decks(setup.facility, every_deck).items():
         if target in statistics and _label(deck) in listings:
@@ -213,11 +223,11 @@ def _matching_plot(path: Path, run: listing.Listing, setup: Setup, target: Targe
     return plot.for_average(average, weather.hours)
 
 
-def _all_receptors(setup: Setup, plot: Plot) -> Receptors:
-    """The facility's receptors, and then any others of a plot file that lie in ambient air."""
+def _all_receptors(setup: Setup, wanted: Receptors, plot: Plot) -> Receptors:
+    """The ``wanted`` receptors, and then any others of a plot file that lie in ambient air."""
     points = np.c_[plot.x, plot.y]
     plotted = Receptors.at(points, "refined", elevation=plot.elevation, hill=plot.hill, height=plot.height)
-    return setup.receptors + plotted[in_ambient_air(setup.facility, plotted)].distinct(setup.receptors)
+    return wanted + plotted[in_ambient_air(setup.facility, plotted)].distinct(wanted)
 
 
 def _statistics(receptors: Receptors, plots: Sequence[_TargetPlot]) -> dict[Target, DatedValues]:

@@ -12,17 +12,17 @@ from pathlib import Path
 from modelprep.decks.aermod.files import deck_path
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.writer import RECEPTOR_FILE, files_beside, statements
+from modelprep.decks.aermod.writer import files_beside, statements
 from modelprep.run.pieces.pool import Pool
 from modelprep.run.pieces.series import OVERHEAD, packed_with, weather_of
 from modelprep.run.programs.aermod import LISTING, Job
 from postproc.support.errors import ModelError
 
 
-def output_names(deck: PlainDeck, *, with_contributions: bool) -> list[str]:
-    """The names of a deck's listing and then its plot files, and of its MAXDCONT file if it writes one."""
+def output_names(deck: PlainDeck) -> list[str]:
+    """The names of a deck's listing, and then of every other output that it may write."""
     plots = dict.fromkeys(map(deck.output, deck.averages))
-    return [f"{deck.name}.out", *plots, *([deck.contributions_output] if with_contributions else ())]
+    return [f"{deck.name}.out", *plots, *deck.project_outputs, deck.contributions_output]
 
 
 class WholeRuns:
@@ -40,9 +40,9 @@ class WholeRuns:
 
         A run that fails is entered in ``failures``, and keeps its listing. The others go on.
         """
-        receptors, jobs = files[f"aermod/{RECEPTOR_FILE}"], {}
+        jobs = {}
         for deck in decks:
-            text = files[deck_path(deck)]
+            text, receptors = files[deck_path(deck)], files[f"aermod/{deck.receptor_file}"]
             inputs = [*statements(text), *statements(receptors)]
             if deck.name in self.failures or self._inputs.get(deck.name) != inputs:
                 self._inputs[deck.name] = inputs
@@ -62,15 +62,14 @@ class WholeRuns:
 
     def _job(self, setup: Setup, deck: PlainDeck, text: str, receptors: str) -> Job:
         """The job that runs a deck's ``text`` at these ``receptors``. The outputs of its last run are removed."""
-        weather, count = weather_of(setup), len(setup.receptors)
-        has_contributions = any(line.startswith("MAXDCONT ") for line in statements(text))
-        listing, *others = output_names(deck, with_contributions=has_contributions)
+        weather, count = weather_of(setup), receptors.count(" DISCCART ")
+        listing, *others = output_names(deck)
         for name in (listing, *others):
             (self.folder / name).unlink(missing_ok=True)
         return Job(
             deck=text,
             receptors=receptors,
-            weather=packed_with(weather, files_beside(setup, deck)),
+            weather=packed_with(weather, files_beside(setup, deck) | {deck.receptor_file: receptors}),
             receptor_count=count,
             hour_count=len(weather.hours),
             work=(len(deck.rates) * count + OVERHEAD) * len(weather.hours),

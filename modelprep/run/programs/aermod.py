@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from modelprep.decks.aermod.writer import RECEPTOR_FILE
+from modelprep.decks.aermod.plan import RECEPTOR_FILE
 from modelprep.run.compact_hours import compacted
 from modelprep.run.programs.outputs import Plot, read_plot
 from modelprep.run.programs.running import fingerprint, run_program

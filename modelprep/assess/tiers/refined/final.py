@@ -11,21 +11,24 @@ from pathlib import Path
 
 import numpy as np
 
+from modelprep.assess.tiers.refined.check_runs import check_receptors, with_check_runs
+from modelprep.assess.tiers.refined.contributions import all_with_violations
 from modelprep.assess.tiers.refined.field import Field, as_printed
+from modelprep.assess.tiers.refined.significance import last_violations
 from modelprep.assess.tiers.refined.tier import RefinedFindings, refined_tier
 from modelprep.decks.aermap.ground import aermap_input
-from modelprep.decks.aermod.contributions import contribution_decks
 from modelprep.decks.aermod.doubts import find_doubts
 from modelprep.decks.aermod.files import aermod_files, deck_path
 from modelprep.decks.aermod.plan import PlainDeck, plan_decks
 from modelprep.decks.aermod.preprocessing import terrain_for
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.writer import files_beside
+from modelprep.decks.aermod.supporting import CHECK_FILE, check_decks, share_texts
+from modelprep.decks.aermod.writer import files_beside, plain_deck, receptor_file
 from modelprep.methods.requirements import Requirement, Requirements
 from modelprep.run.dated_values import DatedValues, ValuesWithViolations
 from modelprep.run.pieces.scratch import scratch_folder
 from modelprep.run.pieces.superpose import Superposer
-from modelprep.run.plain.elsewhere import read_outputs
+from modelprep.run.plain.elsewhere import read_check_runs, read_outputs
 from modelprep.run.plain.whole import WholeRuns, output_names
 from postproc.support.errors import InputError
 from postproc.support.wording import figure
@@ -42,7 +45,6 @@ class FinalRun:
     """One deck of a final package. Its files go by their names in the folder ``aermod``."""
 
     deck: PlainDeck
-    shows_contributions: bool
     hourly_inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     failure: str
@@ -86,14 +88,17 @@ def final_tier(
             found = None if whole.failures else _from_whole_runs(setup, requirements, superposer, whole)
     found = found or refined_tier(setup, requirements, pollutants=pollutants, superposer=superposer, results=results)
 
-    reported, files = found.field.network, found.refinement.files
-    of_shares = [deck for deck in contribution_decks(setup.facility, decks).values() if deck_path(deck) in files]
-    whole.run(reported.setup, [*decks, *of_shares], files, superposer.pool)
+    reported, files = found.field.network, dict(found.refinement.files)
+    supporting, texts = _supporting(found.field)
+    files |= texts
+    every_deck = [*decks, *supporting]
+    whole.run(reported.setup, every_deck, files, superposer.pool)
     found, faults = _checked(found, decks, whole)
+    faults = faults or list(_changes_at_check_receptors(found.field, whole, superposer))
     if faults and not whole.failures:
         superposer.forget()
 
-    runs = tuple(_final_run(reported.setup, deck, deck in of_shares, whole) for deck in (*decks, *of_shares))
+    runs = tuple(_final_run(reported.setup, deck, whole) for deck in every_deck)
     aermap_texts, terrain = _aermap_files(reported.setup)
     found = replace(found, refinement=replace(found.refinement, files={**files, **aermap_texts}))
     copies = {f"aermod/{name}": whole.folder / name for run in runs for name in run.outputs} | terrain
@@ -109,6 +114,40 @@ def _from_whole_runs(
     return replace(found, files_read=(), refinement=replace(found.refinement, method=""))
 
 
+def _supporting(field: Field) -> tuple[list[PlainDeck], dict[str, str]]:
+    """The decks that show the project's shares and the values at the check receptors, and their texts by path."""
+    setup, checks = field.network.setup, check_receptors(field) if field.statistics else None
+    at_checks = check_decks(field.decks) if checks else []
+    remark = f"The same run as the deck of this name, at the receptors of {CHECK_FILE}."
+    texts = share_texts(setup, field.decks, last_violations(field))
+    texts |= {deck: plain_deck(setup, deck, [remark]) for deck in at_checks}
+    texts |= share_texts(setup, at_checks, last_violations(field))
+    files = {deck_path(deck): text for deck, text in texts.items()}
+    if checks:
+        files[f"aermod/{CHECK_FILE}"] = receptor_file(checks, [f"{len(checks):,} check receptors in ambient air."])
+    return list(texts), files
+
+
+def _changes_at_check_receptors(field: Field, whole: WholeRuns, superposer: Superposer) -> Iterator[str]:
+    """Yield a sentence if the whole runs at the check receptors cannot be read, or would change an outcome."""
+    setup = field.network.setup
+    try:
+        checks = read_check_runs(whole.folder, setup, field.decks)
+    except InputError as error:
+        yield _unusable(error)
+        return
+    if checks:
+        tested = all_with_violations(superposer, setup, field.decks, checks.receptors, checks.statistics)
+        if not with_check_runs(field, replace(checks, statistics=tested)).checks:
+            yield f"The whole runs at the receptors of {CHECK_FILE} change an outcome. Add those receptors to yours."
+
+
+def _unusable(error: InputError) -> str:
+    """The sentence on an output of a whole run that cannot be read."""
+    problem = error.problems[0]
+    return f"The whole run's output {Path(problem.file).name} cannot be used: {problem.message}."
+
+
 def _checked(found: RefinedFindings, decks: Sequence[PlainDeck], whole: WholeRuns) -> tuple[RefinedFindings, list[str]]:
     """The findings with the whole runs' values at each receptor, and a sentence on each fault of those runs."""
     reported, refinement = found.field.network, found.refinement
@@ -121,8 +160,7 @@ def _checked(found: RefinedFindings, decks: Sequence[PlainDeck], whole: WholeRun
     try:
         outputs = read_outputs(whole.folder, reported.setup, decks)
     except InputError as error:
-        problem = error.problems[0]
-        return found, [f"The whole run's output {Path(problem.file).name} cannot be used: {problem.message}."]
+        return found, [_unusable(error)]
     printed = {target.requirement: statistic for target, statistic in outputs.statistics.items()}
     faults = list(_disagreements(reported, printed))
     scales = {target.requirement: target.scale for target in reported.statistics}
@@ -155,12 +193,10 @@ def _disagreements(reported: Field, printed: Mapping[Requirement, DatedValues]) 
                 yield f"The whole run gives {given} µg/m³ for {subject}, not {expected}."
 
 
-def _final_run(setup: Setup, deck: PlainDeck, shows_contributions: bool, whole: WholeRuns) -> FinalRun:
+def _final_run(setup: Setup, deck: PlainDeck, whole: WholeRuns) -> FinalRun:
     """The record of one deck's whole run, with the outputs that it left."""
-    names = output_names(deck, with_contributions=shows_contributions)
-    outputs = tuple(name for name in names if (whole.folder / name).is_file())
-    failure = whole.failures.get(deck.name, "")
-    return FinalRun(deck, shows_contributions, tuple(files_beside(setup, deck)), outputs, failure)
+    outputs = tuple(name for name in output_names(deck) if (whole.folder / name).is_file())
+    return FinalRun(deck, tuple(files_beside(setup, deck)), outputs, whole.failures.get(deck.name, ""))
 
 
 def _aermap_files(setup: Setup) -> tuple[dict[str, str], dict[str, Path]]:

@@ -74,7 +74,11 @@ def searched(field: Field, model: Model) -> Field:
     settings = field.setup.facility.receptors
     if settings.refine and not settings.points:
         return replace(_checked(_with_fine_grids(field, model), model), is_searched=True)
-    checked = replace(_checked(field, model), is_searched=True)
+    return with_checks(field, replace(_checked(field, model), is_searched=True))
+
+
+def with_checks(field: Field, checked: Field) -> Field:
+    """A ``checked`` field, whose receptors after those of ``field`` count as checks unless they change an outcome."""
     if _outcomes(checked) != _outcomes(field):
         return checked
     return replace(checked, checks=len(checked.setup.receptors) - len(field.setup.receptors))

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from modelprep.assess.results import Findings, Impact
+from modelprep.assess.tiers.refined.check_runs import with_check_runs
 from modelprep.assess.tiers.refined.contributions import all_with_violations
 from modelprep.assess.tiers.refined.field import Field, Fractions, as_printed, statistics_at
 from modelprep.assess.tiers.refined.maxima import higher_on_the_edge, impacts, receptor_warnings
@@ -27,7 +28,7 @@ from modelprep.methods.requirements import Requirements
 from modelprep.run.pieces.series import weather_of
 from modelprep.run.pieces.superpose import Superposer
 from modelprep.run.plain.confirm import Confirmation, confirm
-from modelprep.run.plain.elsewhere import read_outputs
+from modelprep.run.plain.elsewhere import read_check_runs, read_outputs
 from postproc.support.wording import counted, figure
 from postproc.verdict.ledger import Fact, replaced, used
 
@@ -147,10 +148,13 @@ def _read_from_elsewhere(
     """Read the outputs of decks that were run elsewhere. AERMOD, if at hand, searches around them and finds shares."""
     outputs = read_outputs(folder, setup, decks)
     field = Field(replace(setup, receptors=outputs.receptors), outputs.decks, outputs.statistics)
+    files = outputs.files
     if superposer:
         tested = all_with_violations(superposer, field.setup, field.decks, outputs.receptors, field.statistics)
         field = replace(field, statistics=tested)
         field = searched(field, partial(statistics_at, superposer, field.setup, field.decks))
+    elif checks := read_check_runs(folder, setup, decks):
+        field, files = with_check_runs(field, checks), (*files, *checks.files)
     worked_out = field.network.fractions(superposer)
     return _AermodValues(
         pollutants={deck.pollutant.name for deck in outputs.decks},
@@ -159,7 +163,7 @@ def _read_from_elsewhere(
         fractions={target: fractions or outputs.fractions[target] for target, fractions in worked_out.items()},
         confirmation=Confirmation({}, outputs.version, outputs.messages),
         method="The plain decks were run elsewhere, and the input that each listing echoes is that of this facility.",
-        files_read=tuple(dict.fromkeys(outputs.files)),
+        files_read=tuple(dict.fromkeys(files)),
     )
 
 
