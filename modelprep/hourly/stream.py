@@ -13,7 +13,7 @@ from modelprep.hourly.plume import records
 from modelprep.hourly.profiles import boundary_layers
 from modelprep.hourly.runs import Arm2, HourlyRun
 from modelprep.hourly.sources import City, Source, outline
-from modelprep.hourly.weather import Floats
+from modelprep.hourly.weather import Floats, Weather
 from postproc.readers.deck.keywords import BUILDING
 
 TABLES_PAY_FROM = 60
@@ -36,6 +36,7 @@ _PARAMETERS = {
 _LEAST_SIZE = 1e-5  # of a stack's diameter and velocity
 _MICROGRAMS_PER_GRAM = 1e6
 _VALUES_IN_HAND = 8_000_000  # in all the blocks that are being computed or waiting
+_KEPT_BYTES = 80_000_000
 _LONGEST_BLOCK = 240  # hours
 _SOURCE_RECEPTOR_HOURS = 20_000_000  # in a block: a second or two, so that progress shows and Ctrl+C is heard
 _ARM2 = (-1.1723e-17, 4.2795e-14, -5.8345e-11, 3.4555e-8, -5.6062e-6, -2.7383e-3, 1.2441)  # highest power first
@@ -109,7 +110,7 @@ class _Computation:
             plume, wake, table = (_blank(kind, 1) for kind in (records.PLUME, records.WAKE, records.TABLE))
             scratch = plume, wake, growths, table, _blank(records.PLACE, count), self._corners.copy(), np.zeros(count)
             add_sources(
-                boundary_layers(weather[valid], self._cities).view(np.recarray),
+                self._air(rows, weather),
                 np.flatnonzero(valid),
                 self._source_records,
                 self._releases(rows, valid),
@@ -128,6 +129,17 @@ class _Computation:
             if total.background is not None:
                 series[:] += np.where(valid, total.background[rows], 0)[:, None]
         return values[: len(self._totals)]
+
+    def _air(self, rows: slice, weather: Weather) -> records.Record:
+        """Return the boundary layers of the valid hours of ``weather``, which is that of some ``rows`` of the run."""
+        kept, key = self._run.weather.kept_air, (rows.start, rows.stop, *self._cities)
+        if kept is not None and key in kept:
+            return kept[key]
+        air = boundary_layers(weather[weather.hours.valid], self._cities).view(np.recarray)
+        block_bytes = _LONGEST_BLOCK * len(air) * air.itemsize
+        if kept is not None and rows.stop - rows.start == _LONGEST_BLOCK and len(kept) * block_bytes < _KEPT_BYTES:
+            kept[key] = air
+        return air
 
     def _releases(self, rows: slice, valid: records.Record) -> records.Record:
         """Return each source's `RELEASE` in the valid ones of some hours, as sources × hours."""

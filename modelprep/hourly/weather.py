@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,10 +39,13 @@ class Weather:
     """AERMET ran with ADJ_U*."""
     bulk_richardson: bool = False
     base_elevation_m: float = 0.0
+    kept_air: dict[object, Any] | None = None
+    """Give it a dictionary, and runs keep about a year of its boundary layers there for each other."""
 
     def __getitem__(self, rows: slice | NDArray[np.bool_]) -> Weather:
         return replace(
             self,
+            kept_air=None,
             hours=self.hours[rows],
             surface={name: values[rows] for name, values in self.surface.items()},
             levels={name: values[rows] for name, values in self.levels.items()},

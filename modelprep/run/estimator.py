@@ -240,9 +240,10 @@ class Estimator:
         surface = _joined([aermet.read_surface(path) for path in self._files.surface_files])
         profile = _joined([aermet.read_profile(path) for path in self._files.profile_files])
         try:
-            return weather_of(replace(surface, hours=self._hours), profile, self._files.station_elevation)
+            weather = weather_of(replace(surface, hours=self._hours), profile, self._files.station_elevation)
         except InputError as error:
             return error
+        return replace(weather, kept_air={})
 
 
 def _release(setup: Setup, deck: PlainDeck, source: str) -> _Release:
