@@ -16,7 +16,20 @@ import click
 from modelprep._version import __version__
 from modelprep.cli._terminal import complain
 
-_COMMANDS = ("init", "check", "decks", "assess", "screen", "read", "combine", "audit", "diff", "aac", "rules")
+_COMMANDS = (
+    "init",
+    "convert",
+    "check",
+    "decks",
+    "assess",
+    "screen",
+    "read",
+    "combine",
+    "audit",
+    "diff",
+    "aac",
+    "rules",
+)
 _PLAIN_SIGNS = {
     **{"µ": "u", "μ": "u", "×": "x", "÷": "/", "·": "*", "−": "-", "–": "-", "—": "-"},
     **{"\u2018": "'", "’": "'", "“": '"', "”": '"'},

@@ -11,7 +11,7 @@ from modelprep.cli._terminal import say, warn
 
 @click.command("init")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path, file_okay=False))
-@click.option("--workbook", is_flag=True, help="Put the sources and emissions in a workbook of the state form.")
+@click.option("--workbook", is_flag=True, help="Also write the facility as one workbook, and as the state's form.")
 @click.option("--deck", type=click.Path(path_type=Path), help="Start from this AERMOD deck, and not from a sample.")
 @click.option("--crs", metavar="EPSG:CODE", help="The deck's coordinate system.")
 @click.option("--origin", nargs=2, type=float, metavar="EAST NORTH", help="Where a local grid has its 0, 0.")
@@ -19,7 +19,7 @@ def command(
     folder: Path, workbook: bool, deck: Path | None, crs: str | None, origin: tuple[float, float] | None
 ) -> None:
     """Start a facility: a working facility.toml, as a sample or from a deck."""
-    from modelprep.report.starter import import_deck, start_facility
+    from modelprep.report.starter import WORKBOOK, import_deck, start_facility
 
     if deck is not None:
         paths, notes = import_deck(deck, folder, crs=crs, origin=origin, workbook=workbook)
@@ -31,4 +31,7 @@ def command(
         warn(note)
     for path in paths:
         say(f"Wrote {path}")
-    say(f'Edit it, then run: modelprep assess "{paths[0]}" -o "{folder / "out"}"')
+    if workbook:
+        say(f"{WORKBOOK} holds the whole plant. The facility file with the state's form is another way to keep it.")
+    start = folder / WORKBOOK if workbook else paths[0]
+    say(f'Edit it, then run: modelprep assess "{start}" -o "{folder / "out"}"')

@@ -11,6 +11,7 @@ from postproc.support.errors import InputError, Problem
 
 FORMAT = 1
 """That of the facility file and of the workbook."""
+SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
 MOST_ENTRIES = {
     "source": 10_000,
     "emission": 500_000,

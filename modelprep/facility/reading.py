@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from modelprep.facility.facts import as_fact
 from modelprep.facility.gis.projection import Projection
-from modelprep.facility.tables.cells import Sheet
 from postproc.rules import RuleSet, federal_rules
 from postproc.support.errors import Problem
 from postproc.support.paths import in_any_case, split_sheet
 from postproc.verdict.ledger import Fact, State
+
+if TYPE_CHECKING:
+    from modelprep.facility.tables.cells import Sheet
 
 
 @dataclass

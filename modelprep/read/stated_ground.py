@@ -17,6 +17,7 @@ from postproc.support.errors import InputError
 from postproc.verdict.ledger import Fact, not_honoured, used
 
 if TYPE_CHECKING:
+    from modelprep.facility.entries import Document
     from modelprep.facility.model.facility import Facility
 
 XY = tuple[float, float]
@@ -26,19 +27,24 @@ def stated_ground(path: Path | None, site: Property | None, pollutant: str) -> t
     """The sensitive receptors and fence distances that a facility file states, and an entry on how the file was used.
 
     ``path`` is the file given as the boundary, and ``site`` its property in the model's coordinates, into which the
-    places are moved too. Any file but a TOML one gives none. The distances, in metres, are those of the sources that
+    places are moved too. Any file but a facility's gives none. The distances, in metres, are those of the sources that
     emit the pollutant, or of all if the file has none that does.
     """
-    if path is None or site is None or path.suffix.casefold() != ".toml":
+    if path is None or site is None:
         return StatedGround(), []
-    from modelprep.facility.loading.load import load_facility
+    from modelprep.facility.gis.projection import Projection
+    from modelprep.facility.loading.load import load_facility, typed_document
+    from modelprep.facility.reading import Reading
     from modelprep.geometry.fence import fence_distance
     from modelprep.geometry.stated_places import sensitive_places, unshown_fence_distance
 
+    reading = Reading(path.parent, Projection(None), files=[path])
+    if not path.is_file() or (document := typed_document(path, reading)) is None:
+        return StatedGround(), []
     try:
         facility = load_facility(path)
     except InputError as error:
-        if not _may_state_places(path):
+        if not (reading.other_sheets or _may_state_places(document)):
             return StatedGround(), []
         reason = f"The fence distances and sensitive receptors of {path.name} cannot be read: {error.problems[0]}"
         return StatedGround(), [not_honoured(path.name, reason, "Correct the file.")]
@@ -55,11 +61,8 @@ def stated_ground(path: Path | None, site: Property | None, pollutant: str) -> t
     return ground, [used(path.name, how)]
 
 
-def _may_state_places(path: Path) -> bool:
+def _may_state_places(document: Document) -> bool:
     """Whether a facility file that cannot be loaded has a key that could state a fence distance or a receptor."""
-    from modelprep.facility.loading.document import read_document
-
-    document = read_document(path, [])
     entries = (*document["facility"], *document["source"], *document["receptors"])
     return any(key in entry.values for entry in entries for key in ("tables", "fence_distance", "sensitive", "points"))
 

@@ -17,6 +17,7 @@ from postproc.support.errors import InputError
 from postproc.support.output import replacing_file
 
 FACILITY, FORM, BLANK_FORM = "facility.toml", "form.xlsx", "blank-form.xlsx"
+WORKBOOK = "plant.xlsx"
 _IN_FORM = ("source", "emission")
 
 
@@ -30,7 +31,8 @@ class ImportedFacility(NamedTuple):
 def start_facility(folder: str | PathLike[str], *, workbook: bool = False) -> tuple[Path, ...]:
     """Write a commented, working ``facility.toml``, and return the paths written. No file is ever replaced.
 
-    With ``workbook``, its sources and emissions go in ``form.xlsx``, and ``blank-form.xlsx`` is the same form empty.
+    With ``workbook``, ``plant.xlsx`` holds the whole of the same facility. The sources and emissions of
+    ``facility.toml`` then go in the state's form, ``form.xlsx``, and ``blank-form.xlsx`` is that form empty.
     """
     with tempfile.TemporaryDirectory(prefix="modelprep-") as name:
         drafts = Path(name)
@@ -38,6 +40,7 @@ def start_facility(folder: str | PathLike[str], *, workbook: bool = False) -> tu
         if workbook:
             from modelprep.report.form.writer import write_form
 
+            _write_workbook(drafts, "")
             _fill_form(drafts)
             write_form(None, drafts / BLANK_FORM)
             _save(drafts, {FACILITY: render("init/facility.toml.j2", form=FORM)})
@@ -55,7 +58,7 @@ def import_deck(
     """Write an AERMOD or ISC deck as a ``facility.toml``, with its receptors and downwash. No file is ever replaced.
 
     ``crs`` is the deck's coordinate system, and ``origin`` the place in it of a local grid's 0, 0. With ``workbook``,
-    the sources and emissions go in ``form.xlsx``.
+    ``plant.xlsx`` holds the whole facility, and the sources and emissions of ``facility.toml`` go in ``form.xlsx``.
     """
     from modelprep.decks.aermod.text import comments
     from modelprep.decks.importer.tables import convert_deck
@@ -75,10 +78,22 @@ def import_deck(
                 first = error.problems[0]
                 message = f"it cannot be written as the form yet ({first.place.partition(', ')[2]}: {first.message})"
                 raise InputError(message, file=deck, cure="Import it without --workbook, and run check.") from None
+            _save(drafts, {FACILITY: _toml(tables, remarks)})
+            _write_workbook(drafts, "\n".join(remarks))
             tables = {key: entries for key, entries in tables.items() if key not in _IN_FORM}
             tables["facility"] = [tables["facility"][0] | {"tables": FORM}]
         _save(drafts, {FACILITY: _toml(tables, remarks)})
         return ImportedFacility(_publish(drafts, Path(folder)), tuple(imported.notes))
+
+
+def _write_workbook(drafts: Path, note: str) -> None:
+    """Write the draft facility file as a workbook beside it, with one note in place of its comments on TOML."""
+    from modelprep.facility.workbook.convert import write_plain
+    from modelprep.facility.workbook.plain import read_plain
+    from modelprep.facility.workbook.spreading import PlainFacility
+
+    tables = read_plain(drafts / FACILITY).tables
+    write_plain(drafts / WORKBOOK, PlainFacility(tables, {("", 0): note} if note else {}))
 
 
 def _fill_form(drafts: Path) -> None:

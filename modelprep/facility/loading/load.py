@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from pyproj import CRS
 
-from modelprep.facility.entries import Document, Entry, check_counts, empty_document, identifier
+from modelprep.facility.entries import SHEET_SUFFIXES, Document, Entry, check_counts, empty_document, identifier
 from modelprep.facility.facts import as_fact, with_exact_names
 from modelprep.facility.gis.projection import Projection, parse_crs
 from modelprep.facility.loading import checks, neighbours
@@ -42,7 +42,6 @@ from modelprep.facility.model.settings import (
 from modelprep.facility.model.sources import SOURCE_TYPES, Source
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
-from modelprep.facility.tables.sheets import SHEET_SUFFIXES, read_sheets
 from postproc.ambient.property import Property
 from postproc.support.errors import InputError, Problem
 from postproc.support.paths import split_sheet
@@ -69,6 +68,7 @@ def load_under(path: str | PathLike[str], rules: str | None) -> Facility:
         return _build(with_rules(read_document(path, reading.problems), rules), reading, form_alone=False)
     # A facility file need not wait for the readers of workbooks.
     from modelprep.facility.form.read import read_alone
+    from modelprep.facility.tables.sheets import read_sheets
     from modelprep.facility.workbook.read import WorkbookReader
     from modelprep.facility.workbook.settings import holds_facility
     from modelprep.facility.workbook.wording import in_workbook_terms
@@ -94,12 +94,25 @@ class Ground(NamedTuple):
     facts: list[Fact]
 
 
+def typed_document(path: Path, reading: Reading) -> Document | None:
+    """The entries of a facility file or of a whole facility's workbook; None for any other kind of file."""
+    if path.suffix.casefold() == ".toml":
+        return read_document(path, reading.problems)
+    if path.suffix.casefold() not in SHEET_SUFFIXES or path.suffix.casefold() in (".csv", ".tsv"):
+        return None
+    from modelprep.facility.tables.sheets import read_sheets
+    from modelprep.facility.workbook.read import WorkbookReader
+    from modelprep.facility.workbook.settings import holds_facility
+
+    return WorkbookReader(path, sheets, reading).document() if holds_facility(sheets := read_sheets(path)) else None
+
+
 def load_ground(path: Path) -> Ground | None:
     """The property of a facility file, whose sources are left unread; None for any other kind of file."""
-    if path.suffix.casefold() != ".toml":
-        return None
     reading = Reading(path.parent, Projection(None), files=[path])
-    site, entry = _site(read_document(path, reading.problems), reading)
+    if (document := typed_document(path, reading)) is None:
+        return None
+    site, entry = _site(document, reading)
     boundary, areas = checks.site_ground(site, entry, reading)
     checks.check_public_access(boundary, areas, entry, reading)
     raise_problems(reading)

@@ -21,7 +21,6 @@ from postproc.support.text import MEGABYTE, read_bytes
 
 __all__ = ["Sheet", "SheetRow", "read_sheets", "sheet_of", "sheets_named"]
 
-SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
 LARGEST_FILE = 50 * MEGABYTE
 _SEPARATORS = ("\t", ";", ",", "|")
 _SAVE = "Save it from Excel as an Excel Workbook (.xlsx) with no password, or as CSV."

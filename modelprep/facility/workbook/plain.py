@@ -8,14 +8,14 @@ from typing import Any
 
 from pyproj import CRS, Transformer
 
-from modelprep.facility.entries import FORMAT, SINGLE_TABLES, Document
+from modelprep.facility.entries import FORMAT, SHEET_SUFFIXES, SINGLE_TABLES, Document
 from modelprep.facility.form.read import add_tables
 from modelprep.facility.gis.outlines import read_point
 from modelprep.facility.gis.projection import NAD83, Labelled, OnNad27, Projection, optional_crs
 from modelprep.facility.loading.document import LARGEST_FILE, read_document
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
-from modelprep.facility.tables.sheets import SHEET_SUFFIXES, read_sheets
+from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.workbook.cells import plain_number
 from modelprep.facility.workbook.read import WorkbookReader
 from modelprep.facility.workbook.settings import holds_facility
