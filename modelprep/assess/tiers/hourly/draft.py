@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from modelprep.assess.tiers.hourly.candidates import Mask, TwoModels
+from modelprep.assess.tiers.hourly.candidates import TOLERANCE, Mask, TwoModels
 from modelprep.assess.tiers.hourly.estimates import Draft
 from modelprep.assess.tiers.hourly.tier import not_modeled
 from modelprep.assess.tiers.level_review import on_industrial_land
 from modelprep.assess.tiers.refined.contributions import threshold
 from modelprep.assess.tiers.refined.field import Field, Statistics, statistics_at
-from modelprep.assess.tiers.refined.search import searched
+from modelprep.assess.tiers.refined.search import at_stated_receptors_if_failing, passes_reached, searched
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
 from modelprep.geometry.receptors.points import Receptors
@@ -24,7 +24,6 @@ from modelprep.run.pieces.superpose import Superposer
 
 _MARGIN, _MARGIN_IN_WAKES = 1.02, 1.10  # how far above the hourly model AERMOD may be, near a maximum
 _OF_TABLES = 1.2  # and how much farther away from one, where the model's values are from tables
-_SAME = 0.005  # of a maximum
 _MOST_SEARCHES = 8
 
 
@@ -102,7 +101,7 @@ class Drafter:
         receptors = field.setup.receptors
         run = int(models.aermod.has(receptors).sum()) if drafted else len(receptors)
         self.record = Draft(len(receptors), run, self._rounds, lacking)
-        return field
+        return at_stated_receptors_if_failing(field)
 
     def picked(self, setup: Setup, decks: Sequence[PlainDeck]) -> Receptors:
         """Those of a setup's receptors that can hold the highest value of any of some further decks."""
@@ -139,7 +138,7 @@ class Drafter:
 def _stands(searched_field: Field, run: Field) -> bool:
     """Whether a search would have gone much the same way on the values that AERMOD has since given, in ``run``.
 
-    Each maximum must be as high as it was thought, and where it was thought. Outcomes decide whether check receptors
+    Each maximum must be where it was thought, and call for as close a search. Outcomes decide whether check receptors
     are reported, and violations where the search goes, so with either of those no value may have changed.
     """
     for target, before in searched_field.statistics.items():
@@ -147,9 +146,9 @@ def _stands(searched_field: Field, run: Field) -> bool:
         if searched_field.checks or target.requirement.contribution_level:
             if not np.array_equal(before.values, after):
                 return False
-        elif np.ptp([before.values.max(), after.max(), after[before.values.argmax()]]) > _SAME * abs(after.max()):
+        elif after.max() - after[before.values.argmax()] > (TOLERANCE - 1) * abs(after.max()):
             return False
-    return True
+    return passes_reached(searched_field) == passes_reached(run)
 
 
 def _margin(setup: Setup, deck: PlainDeck) -> float:
@@ -159,8 +158,11 @@ def _margin(setup: Setup, deck: PlainDeck) -> float:
 
 
 def _areas(field: Field) -> list[Mask]:
-    """The sets of receptors whose maxima are reported: all, those that are no mere checks, and those off industry."""
+    """The sets of receptors whose maxima are reported: all, all but the checks, the user's; each also off industry."""
     receptors = field.setup.receptors
     reported = np.arange(len(receptors)) < len(receptors) - field.checks
-    areas = [np.ones(len(receptors), bool), reported, reported & ~on_industrial_land(field.setup.facility, receptors)]
-    return [area for area in areas if area.any()]
+    areas, is_open = [np.ones(len(receptors), bool), reported], ~on_industrial_land(field.setup.facility, receptors)
+    if field.setup.facility.receptors.points:
+        areas.append(receptors.are_the_users)
+    distinct = {area.tobytes(): area for area in (*areas, *(area & is_open for area in areas[1:]))}
+    return [area for area in distinct.values() if area.any()]

@@ -14,7 +14,7 @@ from modelprep.assess.results import AssessedLimit, Impact
 from modelprep.assess.tiers.hourly.estimates import Estimate
 from modelprep.assess.tiers.refined.field import Field, Fractions, statistics_at
 from modelprep.assess.tiers.refined.maxima import impacts
-from modelprep.assess.tiers.refined.search import searched
+from modelprep.assess.tiers.refined.search import at_stated_receptors_if_failing, searched
 from modelprep.decks.aermod.doubts import Doubts, find_doubts
 from modelprep.decks.aermod.plan import PlainDeck, plan_decks
 from modelprep.decks.aermod.setup import Setup
@@ -78,7 +78,7 @@ def hourly_tier(
     if not decks or not len(setup.receptors):
         return None, lacking
     model = partial(statistics_at, estimator, setup, decks)
-    field = searched(Field(setup, decks, model(setup.receptors)), model)
+    field = at_stated_receptors_if_failing(searched(Field(setup, decks, model(setup.receptors)), model))
     doubts, modeled = find_doubts(field.network.setup), {deck.pollutant.name for deck in decks}
     of_decks = [requirement for requirement in requirements.modeled if requirement.pollutant.name in modeled]
     compared = compare(bare_impacts(field, of_decks, doubts, field.network.fractions(estimator)), "refined")

@@ -102,6 +102,11 @@ def at_stated_receptors_if_failing(field: Field) -> Field:
     return replace(field, checks=len(receptors) - stated)
 
 
+def passes_reached(field: Field) -> dict[Target, int]:
+    """For each limit, how many of the search's ever closer passes its maximum is high enough for."""
+    return {target: sum(share >= p.least for p in _PASSES) for target, share in _shares_of_room(field).items()}
+
+
 def climbed(field: Field, model: Model) -> Field:
     """AERMOD's values (``field``), with receptors added that lead up from each maximum to the top of its own peak.
 
