@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from modelprep.read.files import FilesRead, read_files
     from modelprep.report.figures.pictures import draw_files
     from modelprep.report.form.writer import write_form
+    from modelprep.report.letter import write_letter
     from modelprep.report.review import write_review
     from modelprep.report.starter import import_deck, start_facility
     from modelprep.report.submittal import write_submittal
@@ -52,6 +53,7 @@ else:
             ".read.files": ("FilesRead", "read_files"),
             ".report.form.writer": ("write_form",),
             ".report.figures.pictures": ("draw_files",),
+            ".report.letter": ("write_letter",),
             ".report.review": ("write_review",),
             ".report.starter": ("import_deck", "start_facility"),
             ".report.submittal": ("write_submittal",),
@@ -83,6 +85,7 @@ __all__ = [
     "start_facility",
     "write_decks",
     "write_form",
+    "write_letter",
     "write_review",
     "write_submittal",
 ]

@@ -36,6 +36,51 @@ class Related:
 
 
 @dataclass(frozen=True)
+class Consequence:
+    """What putting a finding right does to one result, such as ``SO2 (1-hr)``, with any background included."""
+
+    words: str
+    """What is different: ``with the application's 17 m stack``."""
+    subject: str
+    reported_ug_m3: float
+    corrected_ug_m3: float
+    limit_ug_m3: float | None
+
+    @property
+    def breaks_limit(self) -> bool:
+        """Whether it raises the result to the limit or beyond."""
+        return self.limit_ug_m3 is not None and self.reported_ug_m3 < self.corrected_ug_m3 >= self.limit_ug_m3
+
+    @property
+    def changes_verdict(self) -> bool:
+        """Whether a limit that was met is then exceeded."""
+        return self.limit_ug_m3 is not None and self.reported_ug_m3 < self.limit_ug_m3 <= self.corrected_ug_m3
+
+    @property
+    def weight(self) -> float:
+        """The corrected result as a share of its limit, or else of the reported one."""
+        return self.corrected_ug_m3 / (self.limit_ug_m3 or self.reported_ug_m3 or 1e-30)
+
+    @property
+    def sentence(self) -> str:
+        """``With the application's 17 m stack, SO2 (1-hr) is 219 µg/m³ and not 163, against 196.``"""
+        against = "" if self.limit_ug_m3 is None else f", against {figure(self.limit_ug_m3)}"
+        amounts = f"{figure(self.corrected_ug_m3)} µg/m³ and not {figure(self.reported_ug_m3)}{against}"
+        return f"{self.words[:1].upper()}{self.words[1:]}, {self.subject} is {amounts}."
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """What came of computing a run's results or downwash data again. ``detail`` says how far it went, or why not."""
+
+    run: str
+    subject: Literal["results", "downwash data"]
+    by: str
+    outcome: Literal["agrees", "differs", "not reproduced"]
+    detail: str
+
+
+@dataclass(frozen=True)
 class Finding:
     """One slip. A check gives the message and what it knows of the rest; the review adds the check, runs and request.
 
@@ -73,6 +118,8 @@ class Finding:
     """Topics whose findings would account for it, though it does not account for them."""
     corrections: tuple[Correction, ...] = ()
     """The changes to its runs' decks that would put it right, where they are known."""
+    consequence: Consequence | None = None
+    """What putting it right does to the result, where that can be computed."""
 
     @property
     def place(self) -> str:

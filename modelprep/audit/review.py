@@ -16,8 +16,12 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.merging import merged
 from modelprep.audit.checking.running import run_check
 from modelprep.audit.checking.thresholds import THRESHOLDS
+from modelprep.audit.checking.withholding import withholds
 from modelprep.audit.checks import CHECKS
-from modelprep.audit.findings import SEVERITIES, AuditedLimit, Finding, Severity, Skipped
+from modelprep.audit.checks.reproductions import reproductions
+from modelprep.audit.decision import Decision, decide
+from modelprep.audit.findings import SEVERITIES, AuditedLimit, Finding, Reproduction, Severity, Skipped
+from modelprep.audit.reproduce.weighing import settled, weighed
 from modelprep.audit.settings import Settings, load_settings
 from modelprep.audit.submittal.agency import read_agency_weather
 from modelprep.audit.submittal.opening import open_submittal
@@ -25,6 +29,7 @@ from modelprep.audit.submittal.packaged import set_superseded_aside
 from modelprep.audit.submittal.runs import Run, Submittal
 from modelprep.audit.verdict.judging import SubmittalVerdict, Withheld, judge_submittal
 from modelprep.facility.model.facility import Facility
+from modelprep.run.programs.running import find_program
 from postproc.ambient.property import Property
 from postproc.readers.base import Progress
 from postproc.readers.frames import plain
@@ -54,6 +59,8 @@ class Review:
     thresholds: Mapping[str, float]
     """Those that the reviewer changed."""
     context: Context = field(repr=False)
+    reproductions: tuple[Reproduction, ...] = ()
+    """For each run, what was computed again and what was not."""
     _withheld: tuple[Withheld, ...] = field(default=(), repr=False)
 
     def count(self, severity: Severity) -> int:
@@ -68,6 +75,11 @@ class Review:
         """
         waived = {name for finding in self.accepted if finding.check == _VERDICT_CHECK for name in finding.sources}
         return tuple(f"{name} ({limit})" for name, limit in self._withheld if name not in waived)
+
+    @property
+    def decision(self) -> Decision:
+        """Whether to accept, ask or reject, with the reasons and what was and was not reproduced."""
+        return decide(self.findings, self.comparisons, self.withheld, self.reproductions)
 
     @property
     def summary(self) -> str:
@@ -93,13 +105,19 @@ class Review:
         """The open and then the accepted findings, one to a row."""
         import pandas as pd
 
-        columns = [name for name in Finding.__dataclass_fields__ if name not in (*_INTERNAL, "related", "corrections")]
+        columns = [
+            name
+            for name in Finding.__dataclass_fields__
+            if name not in (*_INTERNAL, "related", "corrections", "consequence")
+        ]
         return pd.DataFrame([vars(finding) for finding in (*self.findings, *self.accepted)], columns=columns)
 
     def to_json(self) -> dict[str, Any]:
         """The object that ``modelprep audit --json`` prints."""
         return {
             "format": 1,
+            "decision": plain(self.decision),
+            "reproductions": plain(self.reproductions),
             "findings": [_finding_json(finding) for finding in self.findings],
             "accepted": [_finding_json(finding) for finding in self.accepted],
             "passed": list(self.passed),
@@ -123,6 +141,8 @@ def audit_submittal(
     weather: str | PathLike[str] | None = None,
     rules: str | PathLike[str] | None = None,
     limits: str | PathLike[str] | None = None,
+    aermod: str | PathLike[str] | None = None,
+    bpipprm: str | PathLike[str] | None = None,
 ) -> Review:
     """Review a folder, a zip, a deck, a listing or a PDF.
 
@@ -130,12 +150,15 @@ def audit_submittal(
     of the application's; ``crs`` is the model's coordinate system, which a boundary in degrees may need.
     ``weather`` is the agency's own copy of the surface file, which the submittal's is compared with.
     ``rules`` and ``limits`` are a rule set and an agency's list, by name or path, in place of the application's.
+    ``aermod`` and ``bpipprm`` are EPA's programs, with which the results and the downwash data are made again.
     """
     if not isinstance(settings, Settings):
         settings = load_settings(settings) if settings else Settings()
     settings.validate(CHECKS)
     facility, rule_set, agency_list = under_rules(facility, rules, limits)
     agency_weather = read_agency_weather(weather) if weather else ()
+    aermod_path = find_program("AERMOD", aermod) if aermod else None
+    bpipprm_path = find_program("BPIPPRM", bpipprm) if bpipprm else None
     with open_submittal(path, progress) as submittal, np.errstate(all="ignore"):
         set_superseded_aside(submittal)
         if submittal.screen3:
@@ -150,6 +173,8 @@ def audit_submittal(
         context = Context(submittal, facility, site, defaults | dict(settings.thresholds))
         context.agency_weather = agency_weather
         context.rules, context.agency_list = rule_set, agency_list
+        context.aermod, context.bpipprm = aermod_path, bpipprm_path
+        context.progress = progress or context.progress
         return _review(context, settings)
 
 
@@ -186,6 +211,9 @@ def _review(context: Context, settings: Settings) -> Review:
     verdict = SubmittalVerdict()
     for check in CHECKS.values():
         if check.id == _VERDICT_CHECK:
+            regraded = settled(context, findings)
+            _update_faults(faults, findings, regraded)
+            findings = regraded
             verdict = judge_submittal(context, faults)
             outcome = run_check(replace(check, test=partial(check.test, verdict=verdict)), context, settings)
         else:
@@ -200,7 +228,7 @@ def _review(context: Context, settings: Settings) -> Review:
             not_evaluated.append(Skipped(check.id, reason))
         else:
             passed.append(check.id)
-    findings = merged(findings)
+    findings = weighed(context, merged(findings))
     return Review(
         path=context.submittal.path,
         findings=tuple(finding for finding in findings if not finding.accepted),
@@ -211,8 +239,17 @@ def _review(context: Context, settings: Settings) -> Review:
         comparisons=verdict.comparisons,
         thresholds=settings.thresholds,
         context=context,
+        reproductions=tuple(reproductions(context)),
         _withheld=verdict.withheld,
     )
+
+
+def _update_faults(faults: dict[Run, tuple[str, ...]], before: list[Finding], after: list[Finding]) -> None:
+    """Bring each run's ``faults`` up to date for the checks whose findings have been regraded."""
+    regraded = {new.check for old, new in zip(before, after, strict=True) if old is not new}
+    for run, check_ids in faults.items():
+        open_ids = (one.check for one in after if one.check in regraded and run.name in one.runs and withholds(one))
+        faults[run] = (*(id for id in check_ids if id not in regraded), *dict.fromkeys(open_ids))
 
 
 def _finding_json(finding: Finding) -> dict[str, Any]:

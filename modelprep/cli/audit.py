@@ -43,9 +43,13 @@ def _list_checks(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 @single_option("--boundary", type=_FILE, help="The property line, in place of the application's.")
 @single_option("--crs", help="The model's coordinate system, such as EPSG:26917, for a boundary in degrees.")
 @single_option("--weather", type=_FILE, help="The agency's own surface file, to compare the submittal's with.")
+@click.option("--aermod", metavar="EXE", envvar="MODELPREP_AERMOD", help="EPA's AERMOD, to run the decks again.")
+@click.option(
+    "--bpipprm", metavar="EXE", envvar="MODELPREP_BPIPPRM", help="EPA's BPIPPRM, to remake the downwash data."
+)
 @rules_options
 @single_option("--settings", type=_FILE, help="A TOML file of your own thresholds and accepted findings.")
-@single_option("-o", "--output", type=_FILE, help="A folder for review.html, review.json and comments.txt.")
+@single_option("-o", "--output", type=_FILE, help="A folder for the review and the letter of requests.")
 @click.option(
     "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_checks, help="List checks and thresholds."
 )
@@ -56,6 +60,8 @@ def command(
     boundary: Path | None,
     crs: str | None,
     weather: Path | None,
+    aermod: str | None,
+    bpipprm: str | None,
     rules: str | None,
     limits: str | None,
     settings: Path | None,
@@ -64,12 +70,12 @@ def command(
 ) -> None:
     """Review someone else's modeling.
 
-    PATH is a folder, a zip, a deck, a listing or a PDF, of AERMOD, ISC or SCREEN3. Nothing in it is run or changed.
+    PATH is a folder, a zip, a deck, a listing or a PDF, of AERMOD, ISC or SCREEN3. None of it is executed or changed.
     The status is 1 if an error is found that you have not accepted, or the verdict on a limit is withheld.
     """
     from modelprep.audit.review import audit_submittal
 
-    with progress_bar("Reading") as report:
+    with progress_bar("Reviewing") as report:
         review = audit_submittal(
             path,
             facility=facility,
@@ -77,6 +83,8 @@ def command(
             crs=crs,
             settings=settings,
             weather=weather,
+            aermod=aermod,
+            bpipprm=bpipprm,
             rules=rules,
             limits=limits,
             progress=report,
@@ -93,17 +101,26 @@ def command(
     else:
         _show(review)
         if output:
-            say(f"The review is in {output / 'review.html'}.")
+            say(f"The review is in {output / 'review.html'}, and the letter in {output / 'letter.docx'}.")
     if review.count("error") or review.withheld:
         raise click.exceptions.Exit(1)
 
 
 def _show(review: Review) -> None:
-    """Print the findings, the comparisons with limits, the checks that could not be made, and the summary."""
+    """Print the decision, the findings, the comparisons with limits, the checks that were not made, and the summary."""
     from modelprep.audit.findings import COMPARISON_HEADINGS
 
-    for finding in (*review.findings, *review.accepted):
-        label = "Accepted" if finding.accepted else finding.severity.capitalize()
+    decision = review.decision
+    say(f"{decision.outcome.upper()}. {decision.summary}")
+    parts = {"": decision.reasons, "Reproduced": decision.reproduced, "Not reproduced": decision.not_reproduced}
+    for heading, sentences in parts.items():
+        if heading and sentences:
+            say(heading)
+        for sentence in sentences:
+            _indented(sentence)
+    say()
+    for number, finding in enumerate((*review.findings, *review.accepted), start=1):
+        label = "Accepted" if finding.accepted else f"{number}. {finding.severity.capitalize()}"
         say("  ".join(filter(None, (label, finding.check, finding.place))))
         _indented(f"{finding.message} Accepted because: {finding.accepted}" if finding.accepted else finding.message)
         say()

@@ -91,7 +91,7 @@ def run_of(
             flat=not deck.options.elevated_terrain or (name in flat and _has_option(deck, "FLAT")),
             tip_downwash=not _has_option(deck, "NOSTD"),
         )
-    return HourlyRun(weather, sources, _receptors(deck), _groups(deck, weather, backgrounds))
+    return HourlyRun(weather, sources, receptors_in(deck), _groups(deck, weather, backgrounds))
 
 
 def _of_run(files: Mapping[str, HourlyValues] | None, key: str, name: str, weather: Weather) -> dict[str, Floats]:
@@ -129,7 +129,7 @@ def _decay(deck: Deck, source: DeckSource) -> float:
     return stated[0] if stated else 0.0
 
 
-def _receptors(deck: Deck) -> Receptors:
+def receptors_in(deck: Deck) -> Receptors:
     """Return a deck's receptors. A height that it does not state is 0, and flagpoles count only with FLAGPOLE."""
     stated = deck.receptors
     flagpoles = np.zeros(len(stated)) if deck.options.flagpole_m is None else np.nan_to_num(stated.flagpole_m)

@@ -1,4 +1,4 @@
-"""A review of someone else's modeling, as a page, as JSON and as the comments of a letter."""
+"""A review of someone else's modeling, as a page, a Word file and JSON, with its letter."""
 
 from __future__ import annotations
 
@@ -32,24 +32,41 @@ from modelprep.report.document import (
 )
 from modelprep.report.figures.maps.of_review import review_maps
 from modelprep.report.formats.page import render_page
+from modelprep.report.letter import letter_document
 from postproc.rules import RuleSet
 from postproc.support.output import replacing_folder
-from postproc.support.wording import counted, some
+from postproc.support.wording import counted, figure, some
 
 _TONES: dict[str, Tone] = {"error": "bad", "warning": "open", "passes": "good", "exceeds": "bad", "withheld": "open"}
+_TONES |= {
+    "accept": "good",
+    "ask": "open",
+    "reject": "bad",
+    "agrees": "good",
+    "differs": "bad",
+    "not reproduced": "open",
+}
 _MOST_RELATED = 12
 
 
 def write_review(review: Review, folder: str | PathLike[str]) -> Path:
-    """Write ``review.html``, ``review.json`` and ``comments.txt``, all or none, and return the page's path."""
+    """Write ``review.html``, ``.docx`` and ``.json``, ``letter.docx`` and ``comments.txt``, all or none.
+
+    It returns the page's path.
+    """
+    from modelprep.report.formats.word import write_word
+
+    document = review_document(review)
     texts = {
-        "review.html": render_page(review_document(review), "report/review.html.j2"),
+        "review.html": render_page(document, "report/review.html.j2"),
         "review.json": json.dumps(review.to_json(), indent=1, allow_nan=False) + "\n",
         "comments.txt": "".join(f"{comment}\n\n" for comment in review.comments) or "No comments.\n",
     }
     with replacing_folder(Path(folder), [review.path], "review") as draft:
         for name, text in texts.items():
             (draft / name).write_text(text, encoding="utf-8", newline="\n")
+        write_word(document, draft / "review.docx")
+        write_word(letter_document(review), draft / "letter.docx")
     return Path(folder) / "review.html"
 
 
@@ -68,6 +85,7 @@ def review_document(review: Review) -> Document:
         "Findings": _findings(review.findings, rules) or [Paragraph("There is no open finding.")],
         "Map": review_maps(review),
         "Limits in ambient air": list(_limits(review)),
+        "Reproduction": list(_reproductions(review)),
         "Comments for a letter": [Verbatim("\n\n".join(review.comments))] if review.comments else [],
         "Accepted findings": _findings(review.accepted, rules, prefix="A"),
         "Not evaluated": list(_not_evaluated(review)),
@@ -77,29 +95,53 @@ def review_document(review: Review) -> Document:
     return Document(
         "Modeling review",
         title,
-        [_verdict(review), Facts(facts), *_overview(review)],
+        [*_decision(review), *_overview(review), Facts(facts)],
         [Section(name, blocks) for name, blocks in sections.items() if blocks],
         f"{title}: modeling review by modelprep {__version__}",
     )
 
 
-def _verdict(review: Review) -> Banner:
-    """Return the banner that opens a review: the count of errors, the summary, and what its words mean."""
-    errors, warnings = review.count("error"), review.count("warning")
-    if errors:
-        status = Status(counted(errors, "error"), "bad")
-    elif review.withheld:
-        status = Status("Verdict withheld", "open")
-    else:
-        status = Status("No error found", "open" if warnings else "plain")
-    meanings = []
-    if errors:
-        meanings.append("An error means that the result cannot be relied on.")
-    if warnings:
-        meanings.append("A warning needs an explanation.")
+def _decision(review: Review) -> Iterator[Block]:
+    """Yield what opens a review: to accept, ask or reject, why, and what was and was not reproduced."""
+    decision = review.decision
+    yield Banner(Status(decision.outcome.capitalize(), _TONES[decision.outcome]), decision.summary, decision.reasons)
+    yield Facts(
+        (
+            ("Reproduced", " ".join(decision.reproduced) or "Nothing."),
+            ("Not reproduced", " ".join(decision.not_reproduced)),
+            ("Checks", " ".join((review.summary, *_meanings(review)))),
+        )
+    )
+
+
+def _meanings(review: Review) -> Iterator[str]:
+    """Yield what the words of a review's summary mean."""
+    if review.count("error"):
+        yield "An error means that the result cannot be relied on."
+    if review.count("warning"):
+        yield "A warning needs an explanation."
     if review.not_evaluated:
-        meanings.append("A check that was not evaluated has not passed.")
-    return Banner(status, review.summary, [" ".join(meanings)] if meanings else [])
+        yield "A check that was not evaluated has not passed."
+
+
+def _reproductions(review: Review) -> Iterator[Table]:
+    """Yield the table of what was computed again for each run, and what was not."""
+    rows = [
+        (one.run, one.subject, one.by, Status(one.outcome.capitalize(), _TONES[one.outcome]), one.detail)
+        for one in review.reproductions
+    ]
+    if rows:
+        columns = [Column("Run", "name"), *map(Column, ("What", "By", "Outcome", "How far, or why not"))]
+        note = "The hourly model and the internal screen follow EPA's programs, but are not approved models."
+        yield Table("What was computed again", columns, rows, note)
+
+
+def _effect(finding: Finding) -> str:
+    """Return a finding's consequence for a cell: ``163 to 219, against 196``."""
+    if (one := finding.consequence) is None:
+        return ""
+    against = "" if one.limit_ug_m3 is None else f", against {figure(one.limit_ug_m3)}"
+    return f"{figure(one.reported_ug_m3)} to {figure(one.corrected_ug_m3)}{against}"
 
 
 def _overview(review: Review) -> Iterator[Table]:
@@ -112,14 +154,16 @@ def _overview(review: Review) -> Iterator[Table]:
             some(finding.sources, 3),
             finding.found,
             finding.expected,
+            _effect(finding),
             finding.place,
         )
         for number, finding in enumerate(review.findings, start=1)
         if finding.severity != "note"
     ]
     if rows:
-        headings = ("No.", "Weight", "Check", "About", "Found", "Expected", "Where")
-        yield Table("Errors and warnings, in order of weight", [Column(heading) for heading in headings], rows)
+        headings = ("No.", "Weight", "Check", "About", "Found", "Expected", "Effect, µg/m³", "Where")
+        table = Table("Errors and warnings, in order of effect", [Column(heading) for heading in headings], rows)
+        yield table.without_blank_columns()
 
 
 def _findings(findings: Sequence[Finding], rules: RuleSet, prefix: str = "") -> list[Block]:

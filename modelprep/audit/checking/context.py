@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 import shapely
 from shapely import affinity
+from shapely.errors import GEOSException
 
 from modelprep.audit.application.expected import Application
 from modelprep.audit.application.reconcile import Reconciled, reconcile
-from modelprep.audit.checking.registry import NotEvaluated
+from modelprep.audit.checking.registry import BEYOND_COMPUTING, NotEvaluated
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun, Submittal
 from modelprep.audit.submittal.split_runs import all_but_receptors
@@ -24,6 +26,7 @@ from modelprep.geometry.ambient import ambient_ground
 from modelprep.geometry.stated_places import sensitive_places
 from postproc.ambient.property import Property
 from postproc.readers.aermet import WeatherFile
+from postproc.readers.base import Progress
 from postproc.readers.listing import Listing
 from postproc.readers.maxima import Maximum, ReceptorValues, find_maxima
 from postproc.rules import AgencyList, RuleSet, default_rules
@@ -54,6 +57,11 @@ class Context:
     rules: RuleSet = field(default_factory=default_rules)
     agency_list: AgencyList | None = None
     """These two are the reviewer's, or else the application's."""
+    aermod: Path | None = None
+    bpipprm: Path | None = None
+    """EPA's programs, if the reviewer gave them."""
+    progress: Progress = lambda done, total: None
+    _stand_ins: Mapping[AermodRun, tuple[ReceptorValues, ...]] = field(default_factory=dict)
     _memo: dict[Hashable, Any] = field(default_factory=dict)
 
     @cached_property
@@ -74,6 +82,28 @@ class Context:
             self._memo[key] = compute()
         value: T = self._memo[key]
         return value
+
+    def attempt(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """As `once`, for long work that may end in `NotEvaluated`. That is kept too, and raised each time."""
+
+        def outcome() -> T | NotEvaluated:
+            try:
+                return compute()
+            except NotEvaluated as reason:
+                return reason
+            except (ArithmeticError, GEOSException):
+                return NotEvaluated(BEYOND_COMPUTING)
+
+        if isinstance(result := self.once(key, outcome), NotEvaluated):
+            raise NotEvaluated(str(result))
+        return result
+
+    def with_runs(self, runs: list[AermodRun], values: Mapping[AermodRun, tuple[ReceptorValues, ...]]) -> Context:
+        """The context of a submittal with other AERMOD runs. Those in ``values`` give these in place of their own."""
+        other = replace(self, submittal=replace(self.submittal, aermod=runs), _stand_ins=values, _memo={})
+        if self.facility:
+            other.application = self.application
+        return other
 
     def reconciled(self, run: Run) -> Reconciled:
         """Which of the application's sources and which pollutant a run models."""
@@ -161,6 +191,8 @@ class Context:
 
     def values(self, run: AermodRun) -> tuple[ReceptorValues, ...]:
         """A run's concentrations: the listing's, and a plot file's where the listing lacks them or rounds them away."""
+        if run in self._stand_ins:
+            return self._stand_ins[run]
         listed = run.listing.values if run.listing else ()
         sufficient = {_key(table) for table in listed if table.coverage == "all" and _highest(table) > ROUNDED_AWAY}
         plotted = [table for table in _plotted(run) if _key(table) not in sufficient]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from modelprep.audit.findings import EFFECTS, SEVERITIES, Finding, Related
+from modelprep.audit.findings import EFFECTS, SEVERITIES, Consequence, Finding, Related
 from postproc.support.wording import some
 
 _MOST_APART = 3  # unexplained findings of one check that are listed one by one
@@ -49,7 +49,8 @@ def _causes(findings: Sequence[Finding]) -> list[Finding]:
         else:
             cause = causes[position]
             related, corrections = (*cause.related, *_as_related(finding)), (*cause.corrections, *finding.corrections)
-            causes[position] = replace(cause, related=related, corrections=corrections)
+            consequence = _weightiest((cause, finding))
+            causes[position] = replace(cause, related=related, corrections=corrections, consequence=consequence)
         if finding.severity != "note":
             explains = [(run, topic) for topic in finding.explains for run in finding.runs]
             for key in (*own_topics, *explains):
@@ -107,4 +108,9 @@ def _as_one(group: list[Finding]) -> Finding:
     message = " ".join(filter(None, sentences))
     corrections = tuple(correction for finding in group for correction in finding.corrections)
     joined = replace(first, message=message, effect=effect, sources=sources, runs=runs, related=tuple(related))
-    return replace(joined, corrections=corrections)
+    return replace(joined, corrections=corrections, consequence=_weightiest(group))
+
+
+def _weightiest(findings: Iterable[Finding]) -> Consequence | None:
+    """The greatest consequence that any of the findings has."""
+    return max((one.consequence for one in findings if one.consequence), key=lambda one: one.weight, default=None)

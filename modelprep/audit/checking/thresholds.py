@@ -47,4 +47,9 @@ THRESHOLDS = {
     "station_km": Threshold(200, "distance from the site to its weather station", True),
     "pressure_height_m": Threshold(400, "distance in height from the site to where the pressure fits", True),
     "fence_distance_percent": Threshold(5, "difference between SCREEN3's first distance and the fence", True),
+    "model_percent": Threshold(3, "difference from the hourly model that counts as its own error"),
+    "wake_percent": Threshold(10, "the same, with downwash or areas"),
+    "model_receptors": Threshold(2000, "most receptors of a run that the hourly model computes; 0 for none"),
+    "rerun_percent": Threshold(1, "difference from AERMOD, run again, that counts as rounding"),
+    "rerun_minutes": Threshold(30, "longest that one run of AERMOD or BPIPPRM may take"),
 }

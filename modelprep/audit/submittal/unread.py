@@ -9,7 +9,14 @@ from modelprep.audit.checking.run_values import main_groups
 from modelprep.audit.reproduce.rescreen import is_whole
 from modelprep.audit.submittal.runs import AermodRun, Run
 
-_MAXIMA = ("results.precision", "results.band", "receptors.on_property", "receptors.edge", "receptors.spacing")
+_MAXIMA = (
+    "results.precision",
+    "results.band",
+    "results.rerun",
+    "receptors.on_property",
+    "receptors.edge",
+    "receptors.spacing",
+)
 _RESTS_ON = {
     "CO": (
         "run.options",
@@ -27,9 +34,8 @@ _RESTS_ON = {
         "run.units",
         "run.credits",
         "receptors.dead_zone",
-        "results.band",
     ),
-    "RE": ("receptors.", "results.band"),
+    "RE": ("receptors.",),
     "ME": ("weather.days", "weather.stations", "weather.base_elevation"),
     "OU": ("results.periods",),
     "listing": (*_MAXIMA, "results.summary", "run.messages", "run.echo", "run.plots"),

@@ -101,14 +101,16 @@ def _verdict(context: Context, faults: Faults) -> SubmittalVerdict:
     limits: list[JudgedLimit] = []
     for requirements in application.requirements.values():
         for scenario in dict.fromkeys(requirement.scenario for requirement in requirements):
-            limits += _limits_that_count([_judge(context, faults, r) for r in requirements if r.scenario == scenario])
+            limits += _limits_that_count(
+                [judge_limit(context, faults, r) for r in requirements if r.scenario == scenario]
+            )
     limits = with_part_time_doubts(application, limits)
     groups = [(group.name, group.pollutants) for group in application.facility.summed_groups]
     sums: list[GroupSum] = []
     for scenario in dict.fromkeys(limit.requirement.scenario for limit in limits):
         judgements = [limit.judgement for limit in limits if limit.requirement.scenario == scenario]
         sums += group_sums(groups, [judgement for judgement in judgements if judgement.outcome != "fail"])
-    limits += risk_limits(context, partial(_judge, context, faults))
+    limits += risk_limits(context, partial(judge_limit, context, faults))
     is_withheld = conclude([limit.judgement for limit in limits], sums, application.without_limit).is_withheld
     deciding = sorted(filter(_sum_decides, sums), key=lambda total: (total.outcome == "fail", total.high))
     return SubmittalVerdict(
@@ -143,7 +145,7 @@ def _limits_that_count(limits: Sequence[JudgedLimit]) -> list[JudgedLimit]:
     return [limit for limit in limits if limit.judgement in kept]
 
 
-def _judge(context: Context, faults: Faults, requirement: Requirement) -> JudgedLimit:
+def judge_limit(context: Context, faults: Faults, requirement: Requirement) -> JudgedLimit:
     """One limit against the AERMOD runs that give its period, or failing those against the SCREEN3 runs.
 
     The row shows the value at the application's rates. To pass, it must also meet the limit at any higher

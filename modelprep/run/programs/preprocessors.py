@@ -27,18 +27,20 @@ _AERMAP_ERROR = re.compile(r"^ *[A-Z]{2} (E\d{3}) +\S+ +\w+ *:(.*)", re.MULTILIN
 def preprocessors(bpipprm: str | PathLike[str] | None, aermap: str | PathLike[str] | None) -> Preprocessors:
     """Functions that run BPIPPRM and AERMAP, for whichever of the two programs has a path."""
     return Preprocessors(
-        partial(_run_bpipprm, bpipprm) if bpipprm else None, partial(_run_aermap, aermap) if aermap else None
+        partial(run_bpipprm, bpipprm) if bpipprm else None, partial(_run_aermap, aermap) if aermap else None
     )
 
 
-def _run_bpipprm(named: str | PathLike[str], deck: str) -> str:
+def run_bpipprm(named: str | PathLike[str], deck: str, time_limit_s: float | None = None) -> str:
     """The text of BPIPPRM's output for the text of its input, without date and time; or a `ModelError`."""
     program = find_program("BPIPPRM", named)
     with tempfile.TemporaryDirectory(prefix="modelprep-bpip-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         (folder / "BPIP.INP").write_text(deck, encoding="ascii")
         # Version 04274 has these names built in; later ones take them as arguments.
-        complaint = run_program("BPIPPRM", [program, "BPIP.INP", "BPIP.OUT", "BPIP.SUM"], folder)
+        complaint = run_program(
+            "BPIPPRM", [program, "BPIP.INP", "BPIP.OUT", "BPIP.SUM"], folder, time_limit_s=time_limit_s
+        )
         output = _text_if_written(folder / "BPIP.OUT")
     if complaint or "YBADJ" not in output:
         detail = f" ({complaint})" if complaint else ""

@@ -9,12 +9,10 @@ import numpy as np
 from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import ROUNDED_AWAY, Context, listing_of
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
-from modelprep.audit.checking.run_values import at_maximum, label, main_groups, main_maxima, spot
+from modelprep.audit.checking.run_values import at_maximum, label, main_maxima, spot
 from modelprep.audit.findings import Effect, Finding, Severity
-from modelprep.audit.reproduce.band.bounds import screen_bands
 from modelprep.audit.submittal.runs import AermodRun
 from postproc.readers.listing import ResultTable
-from postproc.readers.maxima import Maximum, find_maxima
 from postproc.support.wording import figure
 
 _FIXED_DECIMALS = 5  # of a concentration, unless the deck asks for FILEFORM EXP
@@ -79,68 +77,3 @@ def summary(context: Context, run: AermodRun) -> Iterator[Finding]:
 def _subject(table: ResultTable) -> object:
     """Return what a table gives, as a key that is equal for a summary and for the full table that it sums up."""
     return table.key.quantity, table.key.period, table.key.group, table.key.rank, table.key.statistic
-
-
-@check(
-    "results.band",
-    "warning",
-    "aermod",
-    basis="The internal screen, calibrated against AERMOD; it is not an EPA-approved model",
-    request="Explain the difference, or run the deck again for the agency.",
-)
-def band(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """The highest hour at any receptor lies within the band that a screen of the deck's own sources gives."""
-    listing = listing_of(run)
-    if not listing.completed or "run.echo" in context.faults.get(run, ()):
-        raise NotEvaluated("the listing is not that of a finished run of this deck")
-    tops = _highest_hours(context, run)
-    if not tops:
-        raise NotEvaluated("the run does not give its highest hour")
-    weather = listing.report.weather
-    valid_hours = weather.hours
-    if valid_hours:
-        valid_hours -= (weather.calm_hours or 0) + (weather.missing_hours or 0)
-    bands = screen_bands(run.deck, [top.group for top in tops], hours=valid_hours, memo=context.once("bands", dict))
-    why_no_band = ""
-    for top in tops:
-        screened, value = bands[top.group], top.concentration_ug_m3 or 0.0
-        if screened.units != "µg/m³":
-            raise NotEvaluated("the run has units of its own")
-        side = screened.place(value)
-        if side == "below":
-            yield _outside_band(run, top, side, screened.low or 0)
-        elif side == "above":
-            yield _outside_band(run, top, side, screened.high or 0)
-        elif side == "unknown":
-            why_no_band = screened.reason
-    if why_no_band:
-        raise NotEvaluated(f"the screen gives no whole band: {why_no_band}")
-
-
-def _highest_hours(context: Context, run: AermodRun) -> list[Maximum]:
-    """Return each main source group's highest 1-hour value at any receptor, on the property or off it."""
-    groups = main_groups(run)
-    tables = [
-        table
-        for table in context.values(run)
-        if (table.period, table.rank, table.statistic) == ("1-hr", 1, "high") and table.group in groups
-    ]
-    return [top for top in find_maxima(tables) if top.concentration_ug_m3 is not None]
-
-
-def _outside_band(run: AermodRun, top: Maximum, side: str, edge_ug_m3: float) -> Finding:
-    """Return the finding that a maximum is "below" or "above" the screen's band, whose nearer edge is given."""
-    found, edge = f"{figure(top.concentration_ug_m3 or 0.0)} µg/m³", f"{figure(edge_ug_m3, 3)} µg/m³"
-    message = f"The {label(top)}, {found}, is {side} the band that a screen of the deck's own"
-    message += f" sources and receptors gives, which {'starts' if side == 'below' else 'ends'} at {edge}."
-    effect: Effect = "understates" if side == "below" else "overstates"
-    return at_maximum(
-        run,
-        top,
-        message,
-        found=found,
-        expected=f"not {side} {edge}",
-        kind=side,
-        effect=effect,
-        follows=("values", "precision"),
-    )
