@@ -45,15 +45,18 @@ class Consequence:
     reported_ug_m3: float
     corrected_ug_m3: float
     limit_ug_m3: float | None
+    bound: Bound = "exact"
+    """Where the runs only bound the corrected result, which bound it is."""
 
     @property
     def breaks_limit(self) -> bool:
-        """Whether it raises the result to the limit or beyond."""
-        return self.limit_ug_m3 is not None and self.reported_ug_m3 < self.corrected_ug_m3 >= self.limit_ug_m3
+        """Whether it raises the result to the limit or beyond for certain."""
+        is_raised = self.bound != "at most" and self.corrected_ug_m3 > self.reported_ug_m3
+        return is_raised and self.limit_ug_m3 is not None and self.corrected_ug_m3 >= self.limit_ug_m3
 
     @property
     def changes_verdict(self) -> bool:
-        """Whether a limit that was met is then exceeded."""
+        """Whether a limit that was met may then be exceeded."""
         return self.limit_ug_m3 is not None and self.reported_ug_m3 < self.limit_ug_m3 <= self.corrected_ug_m3
 
     @property
@@ -66,7 +69,8 @@ class Consequence:
         """``With the application's 17 m stack, SO2 (1-hr) is 219 µg/m³ and not 163, against 196.``"""
         against = "" if self.limit_ug_m3 is None else f", against {figure(self.limit_ug_m3)}"
         amounts = f"{figure(self.corrected_ug_m3)} µg/m³ and not {figure(self.reported_ug_m3)}{against}"
-        return f"{self.words[:1].upper()}{self.words[1:]}, {self.subject} is {amounts}."
+        verb = "is" if self.bound == "exact" else f"is {self.bound}"
+        return f"{self.words[:1].upper()}{self.words[1:]}, {self.subject} {verb} {amounts}."
 
 
 @dataclass(frozen=True)

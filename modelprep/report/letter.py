@@ -36,7 +36,8 @@ def write_letter(
     from modelprep.report.formats.word import write_word
 
     document = letter_document(review, findings, notes)
-    with replacing_file(Path(path), [review.path]) as draft:
+    inputs = [review.path, *map(Path, review.context.submittal.names)]
+    with replacing_file(Path(path), inputs) as draft:
         write_word(document, draft)
     return Path(path)
 

@@ -2,10 +2,14 @@
 
 import pytest
 
-from modelprep.audit.checking.thresholds import THRESHOLDS
+from modelprep.audit.checking.registry import NotEvaluated
+from modelprep.audit.reproduce import recompute
 
 
 @pytest.fixture(autouse=True)
 def _without_the_hourly_model(monkeypatch, request):
+    def turned_off(context, run, deck):
+        raise NotEvaluated("this test has no hourly model")
+
     if request.path.parent.name != "reproduce":
-        monkeypatch.setitem(THRESHOLDS, "model_receptors", THRESHOLDS["model_receptors"]._replace(default=0))
+        monkeypatch.setattr(recompute, "hourly_run", turned_off)

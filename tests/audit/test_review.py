@@ -35,7 +35,8 @@ def test_json_accounts_for_every_check(audit, sample):
     review = json.loads(result.stdout)
     assert result.exit_code == 1
     assert list(review) == [
-        *("format", "findings", "accepted", "passed", "not_evaluated", "partly_evaluated", "comparisons", "runs"),
+        *("format", "decision", "reproductions"),
+        *("findings", "accepted", "passed", "not_evaluated", "partly_evaluated", "comparisons", "runs"),
         *("thresholds", "withheld"),
     ]
     first = review["findings"][0]

@@ -78,7 +78,7 @@ def _on_limits(words: str, before: Context, after: Context) -> Iterator[Conseque
         row, earlier = limit.row, judge_limit(before, defaultdict(tuple), limit.requirement).row
         new, old = row.concentration_ug_m3, earlier.concentration_ug_m3
         if new is not None and old is not None and abs(new - old) > _NO_CHANGE * old:
-            yield Consequence(words, f"{row.pollutant} ({row.period})", old, new, row.limit_ug_m3)
+            yield Consequence(words, f"{row.pollutant} ({row.period})", old, new, row.limit_ug_m3, row.bound)
 
 
 def _on_maxima(

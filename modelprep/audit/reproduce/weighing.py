@@ -12,6 +12,8 @@ from modelprep.audit.reproduce.consequences import corrected
 _MOST_WEIGHED = 20  # findings; each takes a pass of the hourly model through each of its runs
 _ON_THE_SOURCES = ("application.parameters", "application.land_use", "application.outlet")
 """The checks whose corrections put the whole fault right, so that the corrected result can show it to be harmless."""
+_ON_RATES = ("application.rate", "application.shroud")
+"""These are corrected together, since a run with only some of its rates put right merely bounds the result."""
 _NO_HIGHER = 1.002
 
 
@@ -46,9 +48,10 @@ def weighed(context: Context, findings: Sequence[Finding]) -> list[Finding]:
     greater consequence comes before a lesser, and those before the ones that have none.
     """
     correctable = [one for one in findings if one.corrections and not one.accepted][:_MOST_WEIGHED]
+    of_rates = tuple(correction for one in correctable if one.check in _ON_RATES for correction in one.corrections)
     results = []
     for finding in findings:
-        outcome = corrected(context, finding.corrections) if finding in correctable else None
+        outcome = corrected(context, of_rates if finding.check in _ON_RATES else finding.corrections) if finding in correctable else None
         consequence = (outcome and outcome.consequence) or finding.consequence
         if consequence is None:
             results.append(finding)

@@ -210,7 +210,6 @@ SITE_FAULTS = {
         "70.03",
         "50.03167",
     ),
-    "too clean": (lambda s: scaled(s, 0.01), "results.band", "warning", "below", "15.55815"),
     "no annual": (lambda s: s.deck("1 ANNUAL", "1"), "results.periods", "error", "annual", "AVERTIME"),
     "second high": (lambda s: s.deck("FIRST", "SECOND"), "results.periods", "error", "rank 2", "RECTABLE"),
     "eighth high of SO2": (

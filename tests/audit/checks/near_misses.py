@@ -21,7 +21,7 @@ from tests.audit.sample import DECK, GRID
 
 # Each is as close to the faults of the checks that it names as sound work comes.
 NEAR_MISSES = {
-    "as it is": (lambda s: s, "run.finished run.plots results.summary results.band results.precision weather.files"),
+    "as it is": (lambda s: s, "run.finished run.plots results.summary results.precision weather.files"),
     "notes and spacing": (
         lambda s: s.edit(DECK, "   SRCPARAM DRYER 1.26 ", "** revised\n   srcparam  dryer  1.260E0  ").edit(
             DECK, "year.sfc", r"C:\\met\\YEAR.SFC"

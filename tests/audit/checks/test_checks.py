@@ -13,6 +13,7 @@ TESTED_APART |= {
     "application.background",
     "application.no2",
     "application.nearby",
+    *("results.band", "results.rerun", "receptors.peak", "buildings.rerun"),
     "run.package",
     *(name for name in CHECKS if name.startswith("report.")),
 }

@@ -83,8 +83,8 @@ def test_a_letter_has_the_chosen_findings_and_notes(lowered, tmp_path):
     assert "hourly model" not in letter
     with pytest.raises(InputError, match="no finding 0"):
         write_letter(lowered, tmp_path / "b.docx", findings=[0])
-    with pytest.raises(InputError):
-        write_letter(lowered, lowered.path / "letter.docx")
+    with pytest.raises(InputError, match="replace this input"):
+        write_letter(lowered, lowered.path / LISTING)
 
 
 def test_a_higher_result_is_a_note(tmp_path):
@@ -147,7 +147,7 @@ def clipped(sample):
 
 
 def swapped(sample):
-    return sample.edit(LISTING, " 70.03167", "9970.0316")
+    return sample.edit(LISTING, "  70.03167", "9970.03167")
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_a_line_of_another_form_is_refused(pathway, line):
 def test_every_keyword_that_names_a_file_to_the_reader_loses_it():
     for keyword, pathway in KEYWORDS.items():
         try:
-            safe = rebuilt(pathway or "SO", f"{keyword} SECRET SECRET SECRET SECRET")
+            safe = rebuilt("SO" if pathway in ("", "EV") else pathway, f"{keyword} SECRET SECRET SECRET SECRET")
         except NotEvaluated:
             continue
         assert not [named for named in parse_deck(safe.text).files if "SECRET" in named.name], keyword

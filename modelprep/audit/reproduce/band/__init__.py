@@ -1,1 +1,0 @@
-"""The range in which AERMOD's highest hour should lie."""
