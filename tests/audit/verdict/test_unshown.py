@@ -27,7 +27,7 @@ def test_a_withheld_verdict_sets_the_status(command, sample):
     assert result.exit_code == 1
     assert "0 errors" in result.stdout
     assert "The verdict is withheld for" in result.stdout
-    assert "Verdict withheld" in (sample.root / "review" / "review.html").read_text("utf-8")
+    assert "The verdict is withheld for" in (sample.root / "review" / "review.html").read_text("utf-8")
     assert command("audit", sample.folder).exit_code == 0  # without an application, no verdict is asked for
 
 
