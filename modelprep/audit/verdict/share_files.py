@@ -55,6 +55,8 @@ def by_maxdcont(run: AermodRun, standard: Standard, part: str) -> Parts:
     for output, path in run.shares:
         if (output.keyword, output.group) != ("MAXDCONT", standard.group):
             continue
+        if output.threshold and output.threshold > standard.room * (1 + _PRINTED):  # below it, every share prints as 0
+            continue
         for place, listed in (_rows(run, path, ("rank", CONCENTRATION, f"contribution_{part}")) or {}).items():
             rows = [row for row in listed if row[0] >= first_rank]
             ranks = sorted({int(rank) for rank, _, _ in rows})

@@ -13,7 +13,7 @@ import numpy as np
 
 from modelprep.assess.tiers.refined.check_runs import check_receptors, with_check_runs
 from modelprep.assess.tiers.refined.contributions import all_with_violations
-from modelprep.assess.tiers.refined.field import Field, as_printed
+from modelprep.assess.tiers.refined.field import Field, as_printed, statistics_at
 from modelprep.assess.tiers.refined.significance import last_violations
 from modelprep.assess.tiers.refined.tier import RefinedFindings, refined_tier
 from modelprep.decks.aermap.ground import aermap_input
@@ -89,7 +89,7 @@ def final_tier(
     found = found or refined_tier(setup, requirements, pollutants=pollutants, superposer=superposer, results=results)
 
     reported, files = found.field.network, dict(found.refinement.files)
-    supporting, texts = _supporting(found.field)
+    supporting, texts = _supporting(found.field, superposer)
     files |= texts
     every_deck = [*decks, *supporting]
     whole.run(reported.setup, every_deck, files, superposer.pool)
@@ -114,10 +114,12 @@ def _from_whole_runs(
     return replace(found, files_read=(), refinement=replace(found.refinement, method=""))
 
 
-def _supporting(field: Field) -> tuple[list[PlainDeck], dict[str, str]]:
+def _supporting(field: Field, superposer: Superposer) -> tuple[list[PlainDeck], dict[str, str]]:
     """The decks that show the project's shares and the values at the check receptors, and their texts by path."""
     setup, checks = field.network.setup, check_receptors(field) if field.statistics else None
     at_checks = check_decks(field.decks) if checks else []
+    if checks and last_violations(field) and len(more := checks.distinct(field.setup.receptors)):
+        field = field.extended(more, statistics_at(superposer, setup, field.decks, more))  # for the ranks to list
     remark = f"The same run as the deck of this name, at the receptors of {CHECK_FILE}."
     texts = share_texts(setup, field.decks, last_violations(field))
     texts |= {deck: plain_deck(setup, deck, [remark]) for deck in at_checks}
