@@ -204,6 +204,8 @@ def _scaled_group(
     least, most = min(factors), max(factors)
     if as_run.value is None:
         return None
+    if as_run.value <= 0 and any(release.rate < 0 and release.id in group.members for release in run.releases):
+        as_run = FoundValue(0.0, "nothing, with the credit for retired sources")
     if most > 1 + _SAME_RATE and set(WITH_OZONE).intersection(run.deck.options.model_options):
         return None  # NO2 that ozone limits is not in proportion to the rates
     if most < least * (1 + _SAME_RATE):

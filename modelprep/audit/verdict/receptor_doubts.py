@@ -16,10 +16,10 @@ from modelprep.methods.requirements import Requirement
 _EDGE, _SPACING = "receptors.edge", "receptors.spacing"
 _SAME_SPOT_M = 1.0
 _MAY_BE_SIGNIFICANT = 0.5  # of the significant impact level: between receptors the project may then reach it
-_BETWEEN = ((0.06, 1.4), (0.12, 2.0), (0.25, 3.4), (0.5, 10.0), (0.9, 100.0))
+_BETWEEN = ((0.033, 1 / 0.88), (0.066, 1 / 0.75), (0.13, 1 / 0.55), (0.27, 1 / 0.3), (0.55, 10.0), (1.0, 100.0))
 """For receptors up to a share of their distance from the sources apart, how many times higher a value between may be.
 
-These are the allowances by which ``assess`` searches for a maximum, rounded up."""
+These are the allowances by which ``assess`` searches for a maximum."""
 
 
 def harmless_findings(context: Context, limit: Requirement, impact: ImpactRange) -> set[str]:
@@ -47,8 +47,9 @@ def harmless_findings(context: Context, limit: Requirement, impact: ImpactRange)
     harmless = {_EDGE} if hull.area and hull.boundary.distance(spot) >= _SAME_SPOT_M else set()
     spacing_m = _spacing(points, (peak.x, peak.y))
     from_sources_m = max(float(np.nanmin(shapely.distance(spot, [one.footprint for one in run.releases]))), 1.0)
-    room = limit.limit - (0.0 if impact.with_background else limit.background or 0.0)
-    highest = impact.high * limit.at_permitted_rates * _times_between(spacing_m / from_sources_m)
+    background = limit.steady_background if impact.with_background else limit.background or 0.0
+    room, of_plumes = limit.limit - background, impact.high - background * impact.with_background
+    highest = of_plumes * limit.at_permitted_rates * _times_between(spacing_m / from_sources_m)
     is_in_a_sum = any(limit.pollutant.name in group.pollutants for group in context.application.facility.summed_groups)
     if spacing_m <= 1.02 * context.limit["grid_spacing_m"] or (harmless and highest < room and not is_in_a_sum):
         harmless.add(_SPACING)

@@ -56,6 +56,8 @@ def summary(context: Context, run: AermodRun) -> Iterator[Finding]:
         full = full_tables[_subject(table)]
         row = int(full.values.argmax())
         in_summary, in_table = float(table.values[0]), full.values[row]
+        if in_summary == 0 and in_table < 0:
+            continue  # a summary lists no negative value, such as a retired source's
         if not np.isfinite([in_summary, in_table]).all() or np.isclose(in_summary, in_table, rtol=1e-5, atol=1.1e-5):
             continue  # they overflow, or agree to the last printed digit
         found, expected = figure(in_summary, 7), figure(in_table, 7)
