@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from modelprep.facility.gis.property import read_property
     from modelprep.facility.loading.load import load_facility
     from modelprep.facility.model.facility import Facility
+    from modelprep.facility.workbook.convert import convert_facility
     from modelprep.read.combining import combine_runs
     from modelprep.read.files import FilesRead, read_files
     from modelprep.report.figures.pictures import draw_files
@@ -48,6 +49,7 @@ else:
             ".decks.screen3.calls": ("screen_decks",),
             ".facility.gis.property": ("read_property",),
             ".facility.loading.load": ("load_facility",),
+            ".facility.workbook.convert": ("convert_facility",),
             ".facility.model.facility": ("Facility",),
             ".read.combining": ("combine_runs",),
             ".read.files": ("FilesRead", "read_files"),
@@ -74,6 +76,7 @@ __all__ = [
     "audit_submittal",
     "check_facility",
     "combine_runs",
+    "convert_facility",
     "diff_submittals",
     "draw_files",
     "estimate_facility",

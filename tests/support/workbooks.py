@@ -19,7 +19,7 @@ def saved_again(workbooks, folder):
     """Each workbook as LibreOffice saves it in ``folder``, all in one call. Their names must differ."""
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder, *workbooks]
-    subprocess.run(command, check=True, capture_output=True, timeout=60 + 5 * len(workbooks))
+    subprocess.run(command, check=True, capture_output=True, timeout=120 + 30 * len(workbooks))
     return [folder / path.name for path in workbooks]
 
 

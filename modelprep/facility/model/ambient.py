@@ -18,10 +18,11 @@ from modelprep.facility.model.timing import HourlyValues, Pattern
 from modelprep.facility.model.units import BadValueError
 from postproc import limits
 from postproc.limits.gases import ug_m3_per_ppb
+from postproc.support.paths import split_sheet
 from postproc.support.wording import figure
 
 _HIGHEST_UG_M3 = 1e6
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".dat", ".prn")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".dat", ".prn")
 FILE_KEYS = ("file", "unit", "by", "rank", "years")
 ROWS_BY = {"season and hour": 4, "month and hour": 12, "hour": 1}
 
@@ -82,7 +83,7 @@ class _FromMonitor(NamedTuple):
 
 def names_a_file(value: object) -> bool:
     """Whether a typed value is a file's name, or a table with one, and no concentration."""
-    is_name = isinstance(value, str) and Path(value.strip()).suffix.lower() in _TABLE_SUFFIXES
+    is_name = isinstance(value, str) and split_sheet(Path(value.strip()))[0].suffix.lower() in _TABLE_SUFFIXES
     return is_name or isinstance(value, dict)
 
 

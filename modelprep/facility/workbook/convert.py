@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import posixpath
 import re
 from dataclasses import replace
 from itertools import zip_longest
@@ -116,4 +117,6 @@ def _from_folder(name: str, key: str, old: Path, new: Path) -> str:
         folder = Path(os.path.relpath(old, new)).as_posix()
     except ValueError:  # another drive
         folder = old.as_posix()
-    return f"{folder}/{name}"
+    path = f"{folder}/{name}"
+    shorter = posixpath.normpath(path)
+    return shorter if "#" not in name and (new / shorter).resolve() == (new / path).resolve() else path

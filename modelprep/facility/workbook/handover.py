@@ -138,4 +138,7 @@ def _with_type(lines: list[SheetRow], table: TableReader) -> list[SheetRow]:
     texts = dict.fromkeys((row.number for row in table.data), table.layout.id.partition(":")[2])
     texts[table.block.line] = COLUMNS["type"].title
     width = max(len(row.cells) for row in lines)
-    return [row.with_cell(width, texts[row.number]) if row.number in texts else row for row in lines]
+    lines = [row.with_cell(width, texts[row.number]) if row.number in texts else row for row in lines]
+    if table.layout.id == "source:fugitive":  # the form knows its table of points by a heading of the exhaust
+        lines[0] = lines[0].with_cell(width + 1, COLUMNS["velocity"].heading)
+    return lines

@@ -61,7 +61,7 @@ def open_workbook(path: Path) -> tuple[PlainFacility, WorkbookReader, Reading]:
     if reading.problems or lost:
         raise InputError.of(map(in_workbook_terms, dict.fromkeys([*reading.problems, *lost])))
     try:
-        tables = _plain(tables_of(document), reading)
+        tables = plain_points(tables_of(document), reading)
     except BadValueError as error:
         raise InputError(str(error), file=path, cure=error.cure) from None
     notes = {}
@@ -82,13 +82,13 @@ def tables_of(document: Document) -> dict[str, Any]:
     return tables
 
 
-def _plain(value: Any, reading: Reading) -> Any:
+def plain_points(value: Any, reading: Reading) -> Any:
     """A value at any depth, with each point whose headings say more of it as a facility file would have it."""
     if isinstance(value, dict):
-        return {key: _plain(item, reading) for key, item in value.items()}
+        return {key: plain_points(item, reading) for key, item in value.items()}
     if isinstance(value, Labelled | OnNad27):
         return _plain_point(value, reading)
-    return [_plain(item, reading) for item in value] if isinstance(value, list) else value
+    return [plain_points(item, reading) for item in value] if isinstance(value, list) else value
 
 
 def _plain_point(point: Labelled | OnNad27, reading: Reading) -> object:

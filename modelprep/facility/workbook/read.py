@@ -34,7 +34,7 @@ class WorkbookReader:
     """
 
     def __init__(self, path: Path, sheets: Sequence[Sheet], reading: Reading) -> None:
-        self._path, self._sheets, self._reading = path, sheets, reading
+        self._path, self.sheets, self._reading = path, sheets, reading
         self.rows: Rows = {}
         self.notes: Notes = {}
         self.tables: list[TableReader] = []
@@ -46,7 +46,7 @@ class WorkbookReader:
     def document(self) -> Document:
         """The entries under each table's name."""
         settings, waiting = SettingsReader(self.rows, self.notes, self._reading), []
-        for sheet in self._sheets:
+        for sheet in self.sheets:
             if sheet.name.startswith("#"):
                 self._reading.record(Problem("its name sets it aside, unread", sheet.file, _place(sheet)), "used")
             elif frame := settings_frame(sheet):
@@ -188,7 +188,7 @@ class WorkbookReader:
 
     def _point_at_sheets(self) -> set[str]:
         """Turn each file cell that holds a sheet's name into a path to that sheet, and return those sheets' names."""
-        names, used = {sheet.name.casefold(): sheet.name for sheet in self._sheets}, set()
+        names, used = {sheet.name.casefold(): sheet.name for sheet in self.sheets}, set()
         for row, key in file_cells(self.rows):
             typed = str(row.cells[key]).casefold().removeprefix(f"{self._path.name.casefold()}#")
             if typed in names and key != "facility.rules":

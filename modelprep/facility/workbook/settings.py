@@ -42,7 +42,7 @@ def settings_frame(sheet: Sheet) -> Frame | None:
             frame = Frame(
                 row, said.index("setting"), said.index("value"), said.index("unit") if "unit" in said else 9999
             )
-            return frame if any(_meaning(row.cell(frame.setting)) for row in sheet.rows[:200]) else None
+            return frame if any(setting_named(row.cell(frame.setting)) for row in sheet.rows[:200]) else None
     return None
 
 
@@ -57,7 +57,7 @@ def _of_settings() -> list[Layout]:
     return [layout for layout in layouts().values() if layout.kind == "settings"]
 
 
-def _meaning(label: str) -> tuple[Layout, Heading] | None:
+def setting_named(label: str) -> tuple[Layout, Heading] | None:
     """The layout that has a setting, and the setting as a heading. It may stand on any sheet of settings."""
     for layout in _of_settings() if label else ():
         if (head := read_heading(label, vocabulary(layout))).key in layout.by_key:
@@ -80,7 +80,7 @@ class SettingsReader:
         for row in rows:
             note = "\n".join(filter(None, map(row.cell, remarks)))
             subject: tuple[str, int | str] = ("", 0)
-            if meaning := _meaning(row.cell(frame.setting)):
+            if meaning := setting_named(row.cell(frame.setting)):
                 self._read_setting(sheet, row, frame, *meaning)
                 table, _, key = meaning[1].key.partition(".")
                 subject = (table, key.partition(".")[0] or 0)

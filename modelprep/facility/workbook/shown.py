@@ -59,8 +59,10 @@ def _numbered(column: Column, filled: set[str]) -> Iterator[tuple[str, str]]:
     used = sum(key.rpartition(".")[0] == column.key for key in filled)
     spare = _SPARE if column.takes.kind == "name" else int(not used)
     count = max(used, column.most if column.most in _FIXED_LISTS else min(used + spare, column.most))
+    if column.rare and not filled:
+        count = 1  # a sheet that is not used is kept light, and Excel numbers a heading that is dragged across
     for number in range(1, count + 1):
-        yield f"{column.key}.{number}", column.label if count == 1 else f"{column.label} {number}"
+        yield f"{column.key}.{number}", column.label if count == 1 and not column.rare else f"{column.label} {number}"
 
 
 def _use(column: Column, key: str, filled: set[str]) -> Use:

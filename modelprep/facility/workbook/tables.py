@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
+from modelprep.facility.form.heads import read_head
 from modelprep.facility.form.plan import Pair
 from modelprep.facility.form.points import read_pair
 from modelprep.facility.form.rows import CellPlaces
@@ -59,7 +60,14 @@ def vocabulary(layout: Layout) -> Vocabulary:
         name = {"x": "lon", "y": "lat"}.get(axis.name) if axis.degrees else axis.name
         return f"{point}.{name}" if point and len(axis.name) == 1 else ""
 
-    return Vocabulary([*labels, *keys], coordinate_key, remark=REMARK, lone_titles=True)
+    def everyday(text: str) -> Heading | None:
+        """A heading like "Stack Ht (ft)", if the form reads it as one of this sheet's columns."""
+        head = read_head(text)
+        column = layout.by_key.get(head.key)
+        return head if column and not (column.most or head.subject or head.unclear) else None
+
+    other = everyday if layout.family.endswith("source") else None
+    return Vocabulary([*labels, *keys], coordinate_key, other=other, remark=REMARK, lone_titles=True)
 
 
 @cache
