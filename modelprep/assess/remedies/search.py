@@ -29,7 +29,7 @@ _RATE_TRIES = 12
 _EXACT_TRIES = 4  # later ones cut deeper, for NO2 falls more slowly than its rate
 _PROOFS = 4
 _TALLEST_SHROUD_FT = 60
-_FEWEST_SHROUD_SIDES = 3
+FEWEST_SHROUD_SIDES = 3
 _YEARLY_STEP_HOURS = 10
 _ROUNDING_FT = 1e-6  # a height that was stated in whole feet comes back from metres this near to them
 _PASSES_BY: dict[Test, str] = {
@@ -210,7 +210,7 @@ class _RemedySearch:
 
     def shroud(self, shroud: Shroud) -> Remedy:
         """The lowest passing shroud in whole feet, with enough connected sides and shade to earn its factor."""
-        sides = max(len(shroud.side_heights), _FEWEST_SHROUD_SIDES)
+        sides = max(len(shroud.side_heights), FEWEST_SHROUD_SIDES)
         heights_ft = range(math.ceil(shroud.height / FOOT - _ROUNDING_FT), _TALLEST_SHROUD_FT + 1)
         remedy = Remedy(self._pollutant, "shroud", (shroud.id,), "", self.tier)
         step = self._first_passing(heights_ft, partial(changes.shrouded, self._facility, shroud, sides))

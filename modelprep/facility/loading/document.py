@@ -24,9 +24,12 @@ MOST_LINES = 4_000_000
 _WRONG_FILE = "Check that it is a facility file."
 
 
-def read_document(path: Path, problems: list[Problem]) -> Document:
-    """The entries of a facility file. Faults of layout go to ``problems``; an unreadable file is an `InputError`."""
-    text = read_text(path, LARGEST_FILE)
+def read_document(path: Path, problems: list[Problem], text: str | None = None) -> Document:
+    """The entries of a facility file. Faults of layout go to ``problems``; an unreadable file is an `InputError`.
+
+    A ``text`` is read in place of the file's own.
+    """
+    text = read_text(path, LARGEST_FILE) if text is None else text
     _check_size(text, path)
     tables = parse_toml(text, path)
     places = key_places(text)
