@@ -44,8 +44,16 @@ def refined_impact(context: Context, requirement: Requirement) -> ImpactRange | 
 
 
 def runs_for(context: Context, requirement: Requirement) -> list[AermodRun]:
-    """The AERMOD runs that may give a limit's value."""
-    return [run for run in context.submittal.aermod if _models_pollutant(context, run, requirement)]
+    """The AERMOD runs that may give a limit's value. A pollutant's risk takes others' runs only if it has none."""
+    runs = [run for run in context.submittal.aermod if _models_pollutant(context, run, requirement)]
+    if not isinstance(requirement, RiskRequirement):
+        return runs
+    own = {None, requirement.of, requirement.pollutant.name}
+    if requirement.is_sum:  # two organs' runs may have the very same rates
+        own |= {r.pollutant.name for r in context.application.for_risk if isinstance(r, RiskRequirement) and r.is_sum}
+    of_its_own = [run for run in runs if context.reconciled(run).pollutant in own]
+    has_its_own = any(context.reconciled(run).pollutant == requirement.pollutant.name for run in runs)
+    return of_its_own if has_its_own else runs
 
 
 def _models_pollutant(context: Context, run: AermodRun, requirement: Requirement) -> bool:
