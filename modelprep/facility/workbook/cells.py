@@ -85,7 +85,7 @@ def read_cell(text: str, column: Column, unit: str, sheet: Sheet) -> object:
         return text
     if kind not in _NUMERIC:
         return without_marks(text) if kind == "name" and not text[-1].isascii() else text.replace("\xa0", " ")
-    if text[0].isalpha() and (column.takes.words or kind == "share" or text == EMPTY):
+    if text[0].isalpha() and (column.takes.words or kind == "share" or (text == EMPTY and column.key == "height")):
         return without_marks(text)
     if kind == "quantity":
         return _quantity(sheet.with_point(text), column, unit)

@@ -20,7 +20,7 @@ from modelprep.facility.tables.points import LEAVE_UNREAD
 from modelprep.facility.workbook.gathering import Gatherer
 from modelprep.facility.workbook.handover import hand_over, is_laid_out_anew, other_table_start
 from modelprep.facility.workbook.layouts import COORDINATE, Layout, Row, Rows, file_cells, layouts
-from modelprep.facility.workbook.settings import SettingsReader, settings_frame
+from modelprep.facility.workbook.settings import HEADINGS, SettingsReader, settings_frame
 from modelprep.facility.workbook.spreading import Notes
 from modelprep.facility.workbook.tables import TableReader, find_blocks, run_together
 from postproc.support.errors import Problem
@@ -71,6 +71,8 @@ class WorkbookReader:
 
     def _read_sheet(self, sheet: Sheet, layout: Layout) -> bool:
         """Read a sheet of this layout, and say whether it has its headings."""
+        if layout.kind == "settings":
+            return False  # it lacks the headings that such a sheet has
         if _is_blank_copy(sheet, layout):
             return True
         above, blocks = find_blocks(sheet, layout, self._stated)
@@ -199,7 +201,8 @@ class WorkbookReader:
     def _leave(self, sheet: Sheet, layout: Layout | None) -> None:
         """Deal with a sheet that has not been read, and that no cell names."""
         if layout and layout.family not in ("source", "emission"):
-            usual = ", ".join(column.label for column in layout.columns if column.required) or "Setting, Value"
+            needed = [column.label for column in layout.columns if column.required]
+            usual = ", ".join(HEADINGS[:3] if layout.kind == "settings" else needed)
             cure = f"Head its columns like {usual}. {SET_ASIDE}"
             self._reading.problems.append(Problem("its headings are not found", sheet.file, _place(sheet), cure))
             return

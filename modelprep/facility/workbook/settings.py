@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from modelprep.facility.entries import FORMAT
-from modelprep.facility.form.tables import COVER
+from modelprep.facility.form.tables import COVER, OTHER_SHEET
 from modelprep.facility.form.unread import column_may_matter
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
@@ -48,9 +48,9 @@ def settings_frame(sheet: Sheet) -> Frame | None:
 
 def holds_facility(sheets: Sequence[Sheet]) -> bool:
     """Whether some sheets are a whole facility's workbook, and not just a form or tables of sources and rates."""
-    if any(sheet.rows and sheet.rows[0].cell(0) == COVER for sheet in sheets):
-        return False
-    return any(settings_frame(sheet) for sheet in sheets if not sheet.name.startswith("#"))
+    covers = [sheet for sheet in sheets if sheet.rows and sheet.rows[0].cell(0) == COVER]
+    of_report = {row.cell(1) for cover in covers for row in cover.rows if row.cell(0) == OTHER_SHEET}
+    return any(settings_frame(sheet) for sheet in sheets if sheet.name[:1] != "#" and sheet.name not in of_report)
 
 
 def _of_settings() -> list[Layout]:

@@ -12,6 +12,7 @@ from modelprep.facility.form.heads import read_head
 from modelprep.facility.form.plan import Pair
 from modelprep.facility.form.points import read_pair
 from modelprep.facility.form.rows import CellPlaces
+from modelprep.facility.form.unread import is_pollutant
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cas_dates import read_cas
@@ -113,6 +114,7 @@ class TableReader:
     placed: dict[str, Placed] = field(default_factory=dict)
     """By the key of its cells, like "height" or "opening.2"."""
     unit_columns: dict[str, int] = field(default_factory=dict)
+    _owner: object = ""
 
     def read(self) -> TableReader:
         """Read every row, and return the reader itself."""
@@ -192,6 +194,8 @@ class TableReader:
             self.totals.append(row)
         elif self._is_note(row, first, given):
             self.notes.append(row)
+            if OWNER in self.placed and row.filled == 1:  # it may be the title of the rows below
+                self._owner = row.cell(self.placed[OWNER].index).rstrip(":") or self._owner
         else:
             self.rows.append(self._row(row))
             self.data.append(row)
@@ -207,7 +211,7 @@ class TableReader:
             return len(given) <= 2 and bool(REMARK.match(first) or not first.strip("*†‡¹²³"))
         if self.layout.id in _NAME_ALONE:
             return bool(NOTE.match(first)) or (first.endswith(".") and len(first.split()) > 3)
-        return bool(NOTE.match(first)) or " " in first
+        return bool(NOTE.match(first)) or given[0][0] == OWNER or (" " in first and not is_pollutant(first))
 
     def _row(self, row: SheetRow) -> Row:
         """One row of data. A cell that cannot be read is a problem, and its key is refused."""
@@ -237,8 +241,8 @@ class TableReader:
             cells[pair.role] = point
         if self.layout.kind == "corners" and not refused and not any(key.startswith("point") for key in cells):
             self._fault(row, None, BadValueError("this corner has no coordinates", "Fill them in, or remove the row."))
-        if self.layout.owner and OWNER not in cells and self.rows and OWNER in self.rows[-1].cells:
-            cells[OWNER] = self.rows[-1].cells[OWNER]
+        if self.layout.owner:
+            self._owner = cells.setdefault(OWNER, self._owner)
         note = "\n".join(filter(None, map(row.cell, self._remarks)))
         places = CellPlaces(self.sheet, row.number, self._indices)
         return Row(cells, note, self.sheet.place(row.number), places, frozenset(refused))

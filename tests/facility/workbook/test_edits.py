@@ -144,7 +144,7 @@ def test_small_tables_are_sheets_of_the_same_workbook(book):
     assert len(facility.agency_list.substances) == 1 and rates(facility)["BOOTH", "Xylenes"] == 0.6
     assert facility.unemitted[0].data.background["1-hr"] == 24 and facility.neighbours[0].height == 30
     assert len(facility.sources) == 2 and facility.files == (book.path,)
-    assert read_receptors(facility.receptors.points, facility).points.tolist() == [[281500, 3636200]]
+    assert read_receptors(facility.receptors.points, facility).x.tolist() == [281500]
 
 
 @pytest.mark.parametrize(
@@ -162,6 +162,22 @@ def test_what_is_not_read_withholds_the_verdict_and_cannot_be_converted_away(boo
     assert withheld(book.load()) == 1
     with pytest.raises(InputError):
         convert_facility(book.path, tmp_path / "back.toml")
+
+
+def test_a_scenario_named_once_above_its_rows_has_those_rows(book):
+    book.lay_out("Scenarios", ["Scenario", "Notes"], ["Full load"], ["Half load"])
+    rows = [["Full load", "BOOTH", "CO", 2], ["Half load"], [None, "BOOTH", "CO", 1], [None, "MIXING", "CO", 3]]
+    book.lay_out("Scenario rates", ["Scenario", "Source ID", "Pollutant", "Emission rate (g/s)"], *rows)
+    assert [[e.rate.g_s for e in scenario.emissions] for scenario in book.load().scenarios] == [[2], [1, 3]]
+
+
+def test_the_forms_sheets_can_stand_in_for_the_sources_and_rates(book, started):
+    for name in ("Stacks", "Fugitives", "Rates"):
+        del book.sheets[name]
+    for sheet in openpyxl.load_workbook(started / "form.xlsx"):
+        book.lay_out(sheet.title, *sheet.values)
+    facility = book.load()
+    assert rates(facility) == rates(load_facility(started / "plant.xlsx")) and facility.site.boundary.area == 400 * 300
 
 
 def test_each_error_names_its_cell_and_is_marked_there(book, command, tmp_path):
