@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from modelprep.facility.model.sources import Source
 from modelprep.facility.workbook.cells import Cell, as_cell
 from modelprep.facility.workbook.layouts import COORDINATE, Column, Layout, Row
 
@@ -48,7 +49,9 @@ def shown_columns(layout: Layout, rows: Sequence[Row], coordinate_unit: str) -> 
             elif column.takes.kind == "number":
                 unit = column.takes.unit
             shown.append(Shown(column, key, label, cells, _use(column, key, filled), unit))
-    return sorted(shown, key=lambda one: ("used", "unused", "folded").index(one.use))
+    # What every source may have, such as its hours, follows what is particular to its type.
+    later = Source.model_fields.keys() - {"id", "description"} if layout.family.endswith("source") else set()
+    return sorted(shown, key=lambda one: (("used", "unused", "folded").index(one.use), one.column.key in later))
 
 
 def _numbered(column: Column, filled: set[str]) -> Iterator[tuple[str, str]]:

@@ -31,6 +31,7 @@ UNIT = " unit"
 _NAME_ALONE = ("scenario", "mixture", "pollutant")
 """The sheets on which a name alone makes a row."""
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_OWN_UNITS = {"buoyancy": {"m4/s3"}, "molecular_weight": {"g/mol"}, "unit_risk": {"perug/m3", "m3/ug", "1/ug/m3"}}
 _MOST_PROBLEMS = 1_000
 
 
@@ -275,6 +276,7 @@ def heading_unit(head: Heading, column: Column) -> str:
     if kind in ("fraction", "share") and (PERCENT in head.text or "percent" in head.text.casefold()):
         return PERCENT
     idle = {"", "-", "fraction", *units.ANGLE.factors, *(("h", "hr", "hrs", "hours") if "hours" in column.key else ())}
+    idle |= _OWN_UNITS.get(column.key, set())
     if kind in ("number", "fraction", "share") and (odd := [b for b in brackets if units.spelling(b) not in idle]):
         raise BadValueError(f'this column takes plain numbers, and no "{odd[0][:40]}"', f"Remove it. {column.note}")
     return ""

@@ -24,6 +24,7 @@ GUIDE = "# Guide"
 """The sheet that lists the others. Its # sets it aside."""
 
 _SPARE_ROWS = 2000  # below the data, which have the lists and the checks too
+_USUAL_UNITS = "ft in m km lb/hr lb/day tpy g/s kg/hr degF degC K ft/s m/s acfm m3/s ug/m3 mg/m3 ppb ppm lb kg min hr"
 _ALWAYS_SEEN = ("facility", "emission")
 _AS_TEXT = ("text", "name", "cas", "file", "share", "word")
 _HEAD = {
@@ -37,8 +38,9 @@ _HEAD = {
 _STYLES: dict[str, dict[str, Any]] = {
     "used": {**_HEAD, "bg_color": "#1F4E79", "font_color": "#FFFFFF"},
     "unused": {**_HEAD, "bg_color": "#D9DEE4", "font_color": "#3B4652"},
-    "text": {"num_format": "@", "valign": "top", "indent": 1},
-    "prose": {"num_format": "@", "valign": "top", "text_wrap": True, "indent": 1},
+    "text": {"valign": "top", "align": "left", "indent": 1},
+    "code": {"num_format": "@", "valign": "top", "align": "left", "indent": 1},  # Excel would make a date of 75-09-2
+    "prose": {"valign": "top", "align": "left", "text_wrap": True, "indent": 1},
     "number": {"valign": "top", "align": "right"},
     "percent": {"num_format": "0.0###%", "valign": "top"},
     "label": {"bold": True, "valign": "top"},
@@ -122,8 +124,6 @@ class _Writer:
         for number, row in enumerate(rows, start=1):
             if row.note:
                 self._put(sheet, number, index, Cell(row.note), "prose")
-        sheet.print_area(0, 0, max(len(rows), 1) + 30, index)
-        sheet.fit_to_pages(1, 0)
         index += 1
         for one in (one for one in shown if one.use != "used"):
             index = self._column(sheet, index, one)
@@ -136,6 +136,8 @@ class _Writer:
         """Write a column at ``index``, with any column of its units, and return the next free index."""
         column, last = shown.column, len(shown.cells) + _SPARE_ROWS
         style = "text" if column.takes.kind in (*_AS_TEXT, "flag") else "number"
+        if column.takes.kind in ("cas", "share"):
+            style = "code"
         self._heading(sheet, index, shown.heading, column.note, "used" if shown.use == "used" else "unused")
         longest = max((len(str(cell.content)) for cell in shown.cells if cell), default=0)
         width = max(
@@ -163,7 +165,7 @@ class _Writer:
     def _settings(self, sheet: Any, layout: Layout) -> None:
         """Write a sheet with a row for each setting, or for each value of a list."""
         notes = ("Its name. Leave it as it is.", "Empty for the default.", "Of the value.", "For your own use.", "")
-        for index, (heading, width) in enumerate(zip(HEADINGS, (32, 28, 8, 42, 56), strict=True)):
+        for index, (heading, width) in enumerate(zip(HEADINGS, (32, 28, 8, 36, 70), strict=True)):
             self._heading(sheet, index, heading, notes[index])
             sheet.set_column(index, index, width, self._styles["prose"] if heading == "Notes" else None)
         cells, number = self._row_of(layout.id).cells, 1
@@ -174,6 +176,8 @@ class _Writer:
                 self._put(sheet, number, 3, Cell(note), "prose")
             for key in keys or [""]:
                 self._setting(sheet, number, column, as_cell(cells[key], column) if key else None)
+                lines = max(len(column.note) // 60 + bool(column.most), len(note) // 30, len(str(cells.get(key))) // 26)
+                sheet.set_row(number, 3 + 15 * (lines + 1))
                 number += 1
         if layout.id == "facility":
             self._put(sheet, number, 0, Cell(FORMAT_LABEL), "help")
@@ -218,8 +222,7 @@ class _Writer:
 
 def _usual_units(column: Column) -> list[str]:
     """The units to offer for a column."""
-    usual = ("ft", "in", "m", "km", "lb/hr", "lb/day", "tpy", "g/s", "kg/hr", "degF", "degC", "K", "ft/s", "m/s")
-    usual += ("acfm", "m3/s", "ug/m3", "mg/m3", "ppb", "ppm", "lb", "kg", "min", "hr")  # type: ignore[assignment]
+    usual = _USUAL_UNITS.split()
     kinds = column.takes.unit_kinds
     return [column.takes.unit, *(unit for unit in usual if any(units.spelling(unit) in kind.factors for kind in kinds))]
 
