@@ -49,7 +49,8 @@ def _recompute(context: Context, run: AermodRun) -> Recomputed:
     rows = chosen_rows(context, reported, deck)
     ground = ProbeGround(context, run, model.receptors)
     probes = ground.spread()
-    first = computed(context, model, joined(model.receptors[rows], ground.receptors_at(probes)), reported.values, unit)
+    twice = replace(model, weather=replace(model.weather, kept_air={}))  # both passes share the boundary layers
+    first = computed(context, twice, joined(model.receptors[rows], ground.receptors_at(probes)), reported.values, unit)
     if not first:
         raise NotEvaluated("the weather is too short for the results that the run reports")
     values = {key: np.full(len(reported.points), np.nan) for key in first}
@@ -59,7 +60,7 @@ def _recompute(context: Context, run: AermodRun) -> Recomputed:
 
     deciding = reported.deciding((reported.values, values), _MOST_DIRECT)
     closer = ground.receptors_at(_closer_probes(ground, reported, values, probes, at_probes))
-    second = computed(context, model, joined(model.receptors[deciding], closer), first, unit, direct=True)
+    second = computed(context, twice, joined(model.receptors[deciding], closer), first, unit, direct=True)
     for key, found in second.items():
         values[key][deciding] = found[: len(deciding)]
     at_closer = {key: second[key][len(deciding) :] for key in at_probes}
