@@ -19,9 +19,8 @@ REPRODUCING = {"results.band", "results.rerun", "receptors.peak", "buildings.rer
 
 
 def raised(review):
-    """The checks that gave an error or a warning, with those that are filed under one."""
-    findings = [finding for finding in review.findings if finding.severity != "note"]
-    return {entry.check for finding in findings for entry in (finding, *finding.related)}
+    """The checks whose findings withhold a verdict, even where they are filed under another's."""
+    return {check for checks in review.context.faults.values() for check in checks}
 
 
 def trial(root):

@@ -47,17 +47,14 @@ class Consequence:
     limit_ug_m3: float | None
     bound: Bound = "exact"
     """Where the runs only bound the corrected result, which bound it is."""
+    changes_verdict: bool = False
+    """Whether a limit, a significance level or an additive sum that was met may then not be."""
 
     @property
     def breaks_limit(self) -> bool:
         """Whether it raises the result to the limit or beyond for certain."""
         is_raised = self.bound != "at most" and self.corrected_ug_m3 > self.reported_ug_m3
         return is_raised and self.limit_ug_m3 is not None and self.corrected_ug_m3 >= self.limit_ug_m3
-
-    @property
-    def changes_verdict(self) -> bool:
-        """Whether a limit that was met may then be exceeded."""
-        return self.limit_ug_m3 is not None and self.reported_ug_m3 < self.limit_ug_m3 <= self.corrected_ug_m3
 
     @property
     def weight(self) -> float:

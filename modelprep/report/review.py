@@ -105,11 +105,11 @@ def _decision(review: Review) -> Iterator[Block]:
     """Yield what opens a review: to accept, ask or reject, why, and what was and was not reproduced."""
     decision = review.decision
     yield Banner(Status(decision.outcome.capitalize(), _TONES[decision.outcome]), decision.summary, decision.reasons)
+    yield Paragraph(" ".join((review.summary, *_meanings(review))))
     yield Facts(
         (
             ("Reproduced", " ".join(decision.reproduced) or "Nothing."),
             ("Not reproduced", " ".join(decision.not_reproduced)),
-            ("Checks", " ".join((review.summary, *_meanings(review)))),
         )
     )
 

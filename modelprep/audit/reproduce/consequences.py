@@ -20,7 +20,7 @@ from modelprep.audit.reproduce.inputs import to_ug_m3, whole_deck
 from modelprep.audit.reproduce.recompute import chosen_rows, computed, prepared, recomputed
 from modelprep.audit.reproduce.reported import Results, as_tables, key_of, reported_by
 from modelprep.audit.submittal.runs import AermodRun
-from modelprep.audit.verdict.judging import judge_limit, judge_submittal
+from modelprep.audit.verdict.judging import SubmittalVerdict, judge_limit, judge_submittal
 from postproc.readers.deck import Deck
 from postproc.readers.maxima import Maximum, ReceptorValues
 
@@ -38,7 +38,7 @@ class Revision(NamedTuple):
 def revised(context: Context, run: AermodRun, deck: Deck, results: Results, points: Floats) -> Revision:
     """Return a run with ``results`` at rows of x and y in place of its own. Those that they lack stay as reported."""
     reported = context.values(run)
-    years = next((table.years for table in reported if table.years), None)
+    years = {key_of(table): table.years for table in reported if table.years}
     kept = (table for table in reported if key_of(table) not in results)
     return Revision(deck, (*as_tables(results, points, years), *kept))
 
@@ -50,10 +50,27 @@ def consequence_of(context: Context, words: str, revisions: Mapping[AermodRun, R
     """
     before, after = _shadow(context, revisions, as_reported=True), _shadow(context, revisions, as_reported=False)
     try:
-        found = list(_on_limits(words, before, after)) or list(_on_maxima(words, before, after, revisions))
+        old, new = (judge_submittal(state, defaultdict(tuple)) for state in (before, after))
+        found = list(_on_limits(words, before, new)) or list(_on_maxima(words, before, after, revisions))
     except (NotEvaluated, ArithmeticError, GEOSException):
         return None
-    return max(found, key=lambda one: (one.changes_verdict, one.weight), default=None)
+    if not found:
+        return None
+    chosen = max(found, key=lambda one: (one.changes_verdict, one.weight))
+    return replace(chosen, changes_verdict=chosen.changes_verdict or bool(_unmet(new) - _unmet(old)))
+
+
+def _unmet(verdict: SubmittalVerdict) -> set[tuple[str, ...]]:
+    """Return the limits and additive sums that are not shown to be met.
+
+    A total over its limit counts, even if it passes because the project does not contribute.
+    """
+    unmet = (
+        (limit.row.pollutant, limit.row.period, limit.requirement.kind)
+        for limit in verdict.limits
+        if not limit.row.passes or (limit.row.concentration_ug_m3 or 0) >= limit.row.limit_ug_m3
+    )
+    return {*unmet, *((total.group, total.term) for total in verdict.sums)}
 
 
 def _shadow(context: Context, revisions: Mapping[AermodRun, Revision], *, as_reported: bool) -> Context:
@@ -72,13 +89,14 @@ def _shadow(context: Context, revisions: Mapping[AermodRun, Revision], *, as_rep
     return context.with_runs(runs, values)
 
 
-def _on_limits(words: str, before: Context, after: Context) -> Iterator[Consequence]:
-    """Yield the consequence for each limit of the application whose concentration differs between two contexts."""
-    for limit in judge_submittal(after, defaultdict(tuple)).limits:
+def _on_limits(words: str, before: Context, after: SubmittalVerdict) -> Iterator[Consequence]:
+    """Yield the consequence for each limit of a verdict whose concentration was another in the context ``before``."""
+    for limit in after.limits:
         row, earlier = limit.row, judge_limit(before, defaultdict(tuple), limit.requirement).row
         new, old = row.concentration_ug_m3, earlier.concentration_ug_m3
         if new is not None and old is not None and abs(new - old) > _NO_CHANGE * old:
-            yield Consequence(words, f"{row.pollutant} ({row.period})", old, new, row.limit_ug_m3, row.bound)
+            subject, crosses = f"{row.pollutant} ({row.period})", old < row.limit_ug_m3 <= new
+            yield Consequence(words, subject, old, new, row.limit_ug_m3, row.bound, crosses)
 
 
 def _on_maxima(

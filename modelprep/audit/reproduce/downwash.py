@@ -9,6 +9,7 @@ import shapely
 
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotEvaluated
+from modelprep.audit.corrections import Correction, set_fields
 from modelprep.audit.submittal.releases import STACKS, Release
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.decks.bpip.downwash import read_arrays
@@ -75,6 +76,16 @@ def made_again(context: Context, layout: Layout) -> dict[Release, dict[str, list
 
     arrays = context.attempt(("bpipprm", text), run)
     return {release: arrays[f"S{number}"] for number, release in enumerate(layout.stacks) if f"S{number}" in arrays}
+
+
+def with_downwash(context: Context, run: AermodRun, release: Release) -> tuple[Correction, ...]:
+    """Return the correction that gives a stack the downwash data that BPIPPRM makes; none if it cannot be run."""
+    try:
+        arrays = made_again(context, layout_of(context, run))
+    except NotEvaluated:
+        return ()
+    words = "the downwash data that BPIPPRM gives"
+    return (set_fields(words, [release.id], building=arrays[release]),) if release in arrays else ()
 
 
 def _input_text(layout: Layout) -> str:

@@ -90,6 +90,8 @@ def _reported(context: Context, run: AermodRun) -> Reported:
         if (key := key_of(table)) is None or table.group not in run.deck.groups:
             continue
         known = np.isfinite(table.x + table.y + table.values)
+        if not known.any():
+            continue
         distances_m, rows = index.nearest(np.column_stack([table.x[known], table.y[known]]))
         values = table.values[known]
         fits = (distances_m < _SAME_SPOT_M) & ((values != 0) | (table.coverage != "top"))  # zeros pad a top list
@@ -122,13 +124,15 @@ def rounding_of(value: float, unit: float) -> float:
     return 10.0**-_DECIMALS * unit if abs(round(printed, _DECIMALS) - printed) < 1e-12 * max(printed, 1) else 0.0
 
 
-def as_tables(results: Results, points: Floats, years: int | None = None) -> tuple[ReceptorValues, ...]:
+def as_tables(results: Results, points: Floats, years: Mapping[GroupAverage | None, int]) -> tuple[ReceptorValues, ...]:
     """Return results at rows of x and y as the tables that a listing with only those receptors would have."""
     tables = []
-    for (group, average), values in results.items():
-        known = ~np.isnan(values)
+    for key, values in results.items():
+        (group, average), known = key, ~np.isnan(values)
         x, y = points[known].T
         tables.append(
-            ReceptorValues(average.period, group, average.rank, x, y, values[known], None, "all", average.form, years)
+            ReceptorValues(
+                average.period, group, average.rank, x, y, values[known], None, "all", average.form, years.get(key)
+            )
         )
     return tuple(tables)

@@ -51,7 +51,11 @@ def weighed(context: Context, findings: Sequence[Finding]) -> list[Finding]:
     of_rates = tuple(correction for one in correctable if one.check in _ON_RATES for correction in one.corrections)
     results = []
     for finding in findings:
-        outcome = corrected(context, of_rates if finding.check in _ON_RATES else finding.corrections) if finding in correctable else None
+        outcome = (
+            corrected(context, of_rates if finding.check in _ON_RATES else finding.corrections)
+            if finding in correctable
+            else None
+        )
         consequence = (outcome and outcome.consequence) or finding.consequence
         if consequence is None:
             results.append(finding)

@@ -1,6 +1,7 @@
 """The sample's results, computed again. Its listing is AERMOD's, with 1,555.8 µg/m³ as the highest hour."""
 
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -98,6 +99,14 @@ def test_a_small_difference_counts_if_it_decides(tmp_path):
     assert review.withheld
 
 
+def test_a_small_difference_counts_if_it_decides_at_the_permitted_rates(tmp_path):
+    sample = limited(scaled(Sample(tmp_path), 0.96), round(1.96 * QUARTER))
+    sample.application(
+        r'^rate = "([\d.]+) lb/hr"', lambda rate: f'{rate[0]}\npermitted_rate = "{2 * float(rate[1])} lb/hr"'
+    )
+    assert only(reviewed(sample), "results.band").consequence.changes_verdict
+
+
 def test_another_version_is_not_called_false(tmp_path):
     review = reviewed(as_version(scaled(Sample(tmp_path), 0.85), 26135))
     assert (only(review, "results.band").severity, review.withheld) == ("note", ())
@@ -105,7 +114,7 @@ def test_another_version_is_not_called_false(tmp_path):
 
 def test_a_finding_gives_its_effect(tmp_path):
     """The results are in proportion to the rates, so that three times each rate gives three times the result."""
-    sample = limited(Sample(tmp_path), 5000)
+    sample = limited(Sample(tmp_path), 5000).application(r"\Z", 'limit_annual = "5000 ug/m3"\n')
     sample.application(r'(?<=rate = ")[\d.]+', lambda rate: f"{3 * float(rate[0])}")
     review = reviewed(sample)
     finding = next(finding for finding in review.findings if finding.check == "application.rate")
@@ -192,3 +201,12 @@ def test_bpipprm_takes_the_applications_buildings_if_there_is_no_input(tmp_path,
     assert outcomes(reviewed(sample, bpipprm=epa("BPIPPRM")))["BPIPPRM"] == "agrees"
     sample.edit(DECK, r"(?<=BUILDHGT DRYER)(.*)", lambda line: line[1].replace("9.14", "4.14"))
     assert outcomes(reviewed(sample, bpipprm=epa("BPIPPRM")))["BPIPPRM"] == "differs"
+
+
+@pytest.mark.parametrize("name", ["every", "no2", "days", "stack"])
+def test_aermod_runs_every_kind_of_deck_again_from_its_echo(tmp_path, epa, fixtures, shared, name):
+    for path in (fixtures / "listings" / f"{name}.out", *shared.glob("met/AERMET2.*")):
+        shutil.copy(path, tmp_path)
+    review = audit_submittal(tmp_path, aermod=epa("AERMOD"))
+    assert outcomes(review)["AERMOD"] == "agrees", review.reproductions
+    assert outcomes(review)["hourly model"] != "differs", review.reproductions

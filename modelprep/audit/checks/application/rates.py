@@ -91,6 +91,8 @@ def shroud(context: Context, run: Run) -> Iterator[Finding]:
             message += f", but the shroud earns {earned.factor:g}: {reason}."
             severity: Severity = "error" if taken < earned.factor else "note"
             effect = effect_of("emission_rate", taken, earned.factor)
+            words = f"a shroud factor of {earned.factor:g} for {modeled.name}"
+            ids = [piece.id for piece in modeled.pieces]
             yield release.finding(
                 "emission_rate",
                 message,
@@ -98,6 +100,7 @@ def shroud(context: Context, run: Run) -> Iterator[Finding]:
                 severity=severity,
                 found=f"{taken:g}",
                 expected=f"{earned.factor:g}",
+                corrections=(scale_rates(words, ids, earned.factor / taken),) if release.source else (),
             )
 
 

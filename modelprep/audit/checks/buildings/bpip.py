@@ -15,6 +15,7 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checking.run_values import sentence
 from modelprep.audit.checks.common import releases_of_type
+from modelprep.audit.corrections import set_fields
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.releases import STACKS, Release
 from modelprep.audit.submittal.runs import AermodRun
@@ -172,7 +173,8 @@ def bpip_output(context: Context, run: AermodRun) -> Iterator[Finding]:
                 yield release.finding("BUILDHGT", message, severity="warning")
         elif wrong := _wrong_values(release, from_bpip[release], context.limit["building_m"]):
             owner = next((other.id for other, arrays in from_bpip.items() if arrays == release.building), "")
-            yield _downwash_finding(run, release, wrong, owner)
+            correction = set_fields("the downwash data of BPIP's output", [release.id], building=from_bpip[release])
+            yield replace(_downwash_finding(run, release, wrong, owner), corrections=(correction,))
 
 
 def _wrong_values(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import shapely
@@ -13,6 +14,7 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotEvaluated, check
 from modelprep.audit.checks.common import releases_of_type
 from modelprep.audit.findings import Effect, Finding, Severity
+from modelprep.audit.reproduce.downwash import with_downwash
 from modelprep.audit.submittal.releases import NO_RISE_M_S, STACKS, Release
 from modelprep.audit.submittal.runs import AermodRun, Run, ScreenRun
 from modelprep.geometry.buildings import REACH
@@ -135,7 +137,9 @@ def downwash(context: Context, run: Run) -> Iterator[Finding]:
     for release in without_data:
         if release not in wakes or release["height_m"] >= max(wakes[release].top_m, context.limit["gep_m"]):
             continue
-        yield _no_downwash(run, release, wakes[release], is_waived=is_waived, no_stack_has_data=without_data == stacks)
+        has_none = without_data == stacks
+        finding = _no_downwash(run, release, wakes[release], is_waived=is_waived, no_stack_has_data=has_none)
+        yield replace(finding, corrections=with_downwash(context, run, release) if isinstance(run, AermodRun) else ())
     has_bpip_files = isinstance(run, AermodRun) and (run.bpip_input or run.bpip_output)
     if without_data and not facility and not has_bpip_files:
         raise NotEvaluated("neither an application nor BPIP's files show the buildings")

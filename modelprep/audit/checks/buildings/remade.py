@@ -12,9 +12,8 @@ from shapely import affinity
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checks.common import releases_of_type
-from modelprep.audit.corrections import set_fields
 from modelprep.audit.findings import Finding, Reproduction
-from modelprep.audit.reproduce.downwash import Layout, layout_of, made_again
+from modelprep.audit.reproduce.downwash import Layout, layout_of, made_again, with_downwash
 from modelprep.audit.submittal.releases import STACKS, Release
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.decks.bpip.downwash import is_whole
@@ -60,7 +59,7 @@ def remade(context: Context, run: AermodRun) -> Iterator[Finding]:
             cause="BPIP's output is from other buildings" if run.bpip_input and run.bpip_output else "",
             topics=(f"bpip {release.id}",),
             kind="",
-            corrections=(set_fields("the downwash data that BPIPPRM gives", [release.id], building=arrays),),
+            corrections=with_downwash(context, run, release),
         )
 
 
