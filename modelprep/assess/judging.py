@@ -106,7 +106,10 @@ class JudgedLimits:
     @cached_property
     def doubts(self) -> tuple[Fact, ...]:
         """The facts that withhold a verdict only because of how near the results are to their limits."""
-        part_time = part_time_doubts(self.facility, self.deciding_in_every_scenario, self.sums_in_every_scenario)
+        deciding = self.deciding_in_every_scenario
+        tiers = {(c.pollutant, c.tier) for c in deciding}
+        standards = [c for c in self.evaluated if c.requirement.kind == "naaqs" and (c.pollutant, c.tier) in tiers]
+        part_time = part_time_doubts(self.facility, deciding, self.sums_in_every_scenario, standards)
         return (*self.over_at_permitted_rates.values(), *part_time)
 
     @property

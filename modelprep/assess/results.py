@@ -64,6 +64,8 @@ class Impact:
     """None unless a total with sources outside the project is over its limit."""
     radius: float | None = None
     """For a significant impact level in AERMOD: the metres to the farthest receptor that reaches it."""
+    own_peaks: Mapping[str, float] = field(default_factory=dict)
+    """For some sources in AERMOD, a bound on their own highest value, wherever that lies."""
 
 
 @dataclass(frozen=True)

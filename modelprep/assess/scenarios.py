@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from modelprep.assess.results import AdditiveSum, AssessedLimit
 from modelprep.facility.model.facility import Facility
-from modelprep.methods.rates import schedule
+from modelprep.methods.part_time import part_timers
+from modelprep.methods.requirements import Requirement
 from postproc.verdict.ledger import Fact, not_honoured
 
 _Judged = TypeVar("_Judged", AssessedLimit, AdditiveSum)
@@ -41,53 +42,63 @@ def worst_scenarios(comparisons: Iterable[AssessedLimit]) -> list[AssessedLimit]
     )
 
 
+def on_top(facility: Facility, comparisons: Sequence[AssessedLimit]) -> dict[Requirement, float]:
+    """The most µg/m³ that other scenarios' part-time sources could add to each comparison, where they could add any."""
+    of_requirement = {c.requirement: c for c in comparisons}
+    added = {}
+    for requirement, found in part_timers(facility, of_requirement).items():
+        highest: dict[str, float] = {}
+        for one in found:
+            other = of_requirement[one.requirement]
+            is_exact = other.tier == "screen" or len(other.rates) == 1  # in AERMOD its own peak may lie elsewhere
+            peaks = other.impact.shares if is_exact else other.impact.own_peaks
+            peak = peaks.get(one.source, other.impact.concentration)
+            highest[one.hours_of] = max(highest.get(one.hours_of, 0.0), peak)
+        added[requirement] = sum(highest.values())
+    return added
+
+
 def part_time_doubts(
-    facility: Facility, comparisons: Sequence[AssessedLimit], sums: Sequence[AdditiveSum]
+    facility: Facility,
+    comparisons: Sequence[AssessedLimit],
+    sums: Sequence[AdditiveSum],
+    standards: Sequence[AssessedLimit] = (),
 ) -> Iterator[Fact]:
-    """Yield a fact that withholds the verdict where a scenario with fewer hours may pass only by leaving some out.
+    """Yield a fact that withholds the verdict where each scenario may pass only by leaving out some of the hours.
 
-    A boiler that burns oil for 500 hours burns gas for the rest of the year. So what a source adds in a scenario that
-    shortens its hours must also fit on top of the other scenarios' highest value. ``comparisons`` and ``sums`` are
-    those that decide, in every scenario.
+    What a part-time source adds in one scenario must also fit on top of the other scenarios' highest values.
+    ``comparisons`` and ``sums`` are those that decide, in every scenario. Where that may make an impact significant,
+    it is enough that it fits under the standard, if that is among ``standards``.
     """
-    on_top: dict[tuple[str, str, str], float] = {}  # µg/m³, by pollutant, period and kind of limit
-    counted = set()
-    for c in sorted(comparisons, key=lambda c: -c.impact.concentration):
-        for source, variant in c.requirement.variants.items():
-            key = c.pollutant, c.period, c.requirement.kind.replace("sil", "naaqs")
-            if source in c.rates and (key, variant) not in counted and _is_shortened(facility, source, variant, c):
-                counted.add((key, variant))
-                is_exact = c.tier == "screen" or len(c.rates) == 1  # in AERMOD its own peak may lie elsewhere
-                part = c.impact.shares.get(source, c.impact.concentration) if is_exact else c.impact.concentration
-                on_top[key] = on_top.get(key, 0.0) + part
-    if not on_top:
+    if not (added := on_top(facility, comparisons)):
         return
+    added_to_standards = on_top(facility, standards)
 
-    def added(c: AssessedLimit) -> float:
-        """The µg/m³ that shortened scenarios could add to a comparison which is not itself one of theirs."""
-        key = c.pollutant, c.period, c.requirement.kind.replace("sil", "naaqs")
-        is_theirs = any((key, variant) in counted for variant in c.requirement.variants.values())
-        return 0.0 if is_theirs else on_top.get(key, 0.0)
+    def fits(c: AssessedLimit, more: dict[Requirement, float]) -> bool:
+        return c.judgement.high + more.get(c.requirement, 0.0) * c.requirement.at_permitted_rates < c.limit
 
-    doubtful = [c for c in comparisons if c.passes and added(c) and c.judgement.high + added(c) >= c.limit]
+    with_room = {(c.scenario, c.pollutant, c.period) for c in standards if c.passes and fits(c, added_to_standards)}
+    doubtful = [
+        c
+        for c in comparisons
+        if c.passes and added.get(c.requirement) and not fits(c, added)
+        if not (c.requirement.kind == "sil" and (c.scenario, c.pollutant, c.period) in with_room)
+    ]
     for additive in sums:
-        if additive.passes and additive.total + sum(added(c) / c.limit for c in additive.parts) > 1:
-            doubtful += [c for c in additive.parts if added(c)]
+        shares = [added.get(c.requirement, 0.0) / c.limit for c in additive.parts]
+        if additive.passes and additive.total + sum(shares) > 1:
+            doubtful += [c for c, share in zip(additive.parts, shares, strict=True) if share]
     for c in doubtful:
         reason = (
-            f"A scenario runs a source of {c.pollutant} for fewer hours. With the other hours run in another way, its "
-            f"{c.period} value may be over a limit."
+            f"A scenario runs a source of {c.pollutant} for part of the time. With the other hours run in another way, "
+            f"its {c.period} value may be over a limit."
         )
-        cure = (
-            f'Keep the source\'s hours, and give the scenario the mean rate of both ways, with period = "{c.period}".'
-        )
-        yield not_honoured("scenario.source", reason, cure, pollutants=[c.pollutant])
+        yield not_honoured("scenario.source", reason, part_time_cure(c.period), pollutants=[c.pollutant])
 
 
-def _is_shortened(facility: Facility, source: str, variant: str, comparison: AssessedLimit) -> bool:
-    """Whether a scenario's ``variant`` of a source runs for less of a comparison's period than the source does."""
-    written, changed = facility.source_by_id[source], facility.source_by_id[variant]
-    before, after = schedule(written), schedule(changed)
-    if comparison.period == "annual":
-        return after.year * after.load < before.year * before.load
-    return comparison.period in ("24-hr", "month") and after.day * after.load < before.day * before.load
+def part_time_cure(period: str) -> str:
+    """The sentences on how to state a part-time source so that all the hours of a period are modeled."""
+    return (
+        f'Keep the source\'s hours, and give the scenario the mean rate of both ways, with period = "{period}". Or '
+        "write each way as a source with its own hours, and list those under [[exclusive]]."
+    )

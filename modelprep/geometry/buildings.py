@@ -75,7 +75,7 @@ class BuildingWakes:
 
     def __init__(self, facility: Facility) -> None:
         self._base, self._ground = facility.site.elevation, facility.ground
-        self._stacks = [source for source in facility.sources if isinstance(source, Outlet)]
+        self._stacks = [source for source in facility.modeled_sources if isinstance(source, Outlet)]
         self._tiers = [
             _Standing(_box(building.id, tier.height, part), building.elevation)
             for building in facility.buildings
@@ -113,14 +113,18 @@ class BuildingWakes:
                 place = place if inner.is_empty else inner
         return _stated(source) + self._reaching(source, place, structures, tree)
 
-    @cached_property
-    def reach_a_stack(self) -> bool:
-        """Whether any building with a footprint is within 5 L of any of the facility's stacks.
+    def are_those_of(self, source: Outlet) -> bool:
+        """Whether the buildings that a stack's ``buildings_elsewhere`` points to may be among the facility's.
 
-        A form says "see plot plan" for all its stacks alike, so one that is clear of buildings proves nothing. But if
-        all are clear, the buildings that the form means have not been given.
+        A form says "see plot plan" for many stacks alike, so one that is clear of buildings proves nothing. But if no
+        footprint is within 5 L of any stack that points to the same document, those buildings have not been given.
         """
-        return any(not near.footprint.is_empty for stack in self._stacks for near in self.influencing(stack))
+        return _document_of(source) in self._documents_given
+
+    @cached_property
+    def _documents_given(self) -> set[tuple[str, str]]:
+        referring = (stack for stack in self._stacks if stack.buildings_elsewhere)
+        return {_document_of(s) for s in referring if any(not near.footprint.is_empty for near in self.influencing(s))}
 
     @cached_property
     def _with_squat_groups(self) -> tuple[list[_Standing], shapely.STRtree]:
@@ -194,6 +198,11 @@ class BuildingWakes:
 def _tree(structures: list[_Standing]) -> shapely.STRtree:
     """A spatial index of the structures' footprints, whose queries give positions in this list."""
     return shapely.STRtree([structure.footprint for structure, _ in structures])
+
+
+def _document_of(source: Outlet) -> tuple[str, str]:
+    """The plant and the document that a stack's buildings are said to be in. The facility itself has no name here."""
+    return (source.owner or source.id) if source.status == "nearby" else "", source.buildings_elsewhere.casefold()
 
 
 def _stated(source: Outlet) -> list[Structure]:

@@ -53,6 +53,15 @@ def contradictions(facility: Facility) -> Iterator[Fact]:
         for key, reason in _other_shape(source):
             yield not_honoured(f"source.{key}", f"{source.id}: {reason}", "Correct one of them.", sources=[source.id])
     yield from _batches_beyond_hours(facility)
+    counted = [
+        source.id for source in facility.sources if source.status == "existing" and source.id in facility.project
+    ]
+    if counted and facility.criteria.significance == "project":
+        reason = (
+            "An existing source counts as part of the project if its rate is above its existing_rate, or if no source "
+            "is new or modified."
+        )
+        yield replaced("source.status", reason, sources=counted)
     if facility.aermod.urban_population and facility.site.land_use is None:
         reason = "urban_population is stated and land_use is not, so the site is modeled as rural."
         yield not_honoured("aermod.urban_population", reason, 'State land_use = "urban", or remove the population.')

@@ -9,7 +9,7 @@ from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.pollutants import Pollutant
 from postproc import limits
 from postproc.limits import Derivation
-from postproc.rules.substance_limits import LIMIT_KEYS, PROPERTY_LINE, is_property_line, substance_limits
+from postproc.rules.substance_limits import PROPERTY_LINE, lacks_property_line, substance_limits
 from postproc.support.wording import figure, nearest
 from postproc.verdict.criteria import Criterion, can_be_significance_level, federal_criteria, toxic_criteria, with_name
 from postproc.verdict.ledger import Fact, not_honoured, replaced
@@ -61,8 +61,9 @@ def limits_of(pollutant: Pollutant, facility: Facility, hours_per_week: float) -
 
 def _property_line(pollutant: Pollutant, facility: Facility) -> Iterator[Fact]:
     """Yield a `Fact` that withholds the verdict, if the rules have a property-line standard with no figure given."""
-    has_figure = any(key in pollutant.data.model_fields_set for key in LIMIT_KEYS.values())
-    if not has_figure and is_property_line(pollutant.name, pollutant.cas, facility.rules):
+    if lacks_property_line(
+        pollutant.name, pollutant.cas, facility.rules, facility.agency_list, pollutant.data.toxicity
+    ):
         reason = f"The rules have a property-line standard for {pollutant.name}, whose figure is not built in."
         cure = "Enter it under [[pollutant]], as limit_30min, limit_1hr or limit_24hr."
         yield not_honoured("facility.rules", reason, cure, pollutants=[pollutant.name])

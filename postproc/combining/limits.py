@@ -12,6 +12,7 @@ from postproc.combining.rates import RATE_PERIODS, PollutantRates, RateTable
 from postproc.limits import Substance, criteria_pollutant, identify
 from postproc.limits.table import name_key
 from postproc.rules import AgencyList, RuleSet, substance_limits
+from postproc.rules.by_name import with_property_line
 from postproc.support.errors import InputError
 from postproc.support.wording import some
 from postproc.verdict.criteria import Criterion, federal_criteria, toxic_criteria
@@ -54,6 +55,7 @@ def limits_of(
         name, cas = rates.name, rates.cas
         background = stated.pop(identity(name, cas), None) or stated.pop(identity(name), {})
         derivation = substance_limits(name, cas, rules=rules, agency_list=agency_list, spellings=rates.spellings)
+        derivation = with_property_line(derivation, name, cas, rules, agency_list)
         criteria = toxic_criteria(name, derivation, background, rules)
         if symbol := criteria_pollutant(name, cas):
             federal = federal_criteria(name, symbol, background, rules=rules)

@@ -92,6 +92,24 @@ def is_property_line(name: str, cas: str | None, rules: RuleSet) -> bool:
     return any(identity(other) in mine for other in rules.limits.property_line)
 
 
+def lacks_property_line(
+    name: str, cas: str | None, rules: RuleSet, agency_list: AgencyList | None, own: Toxicity | None = None
+) -> bool:
+    """Whether the rules have a property-line standard for a substance, and neither the user nor the list gives it.
+
+    The user's ``own`` limit for a day or less does. A list's figure does if it is for 30 minutes, or is headed as one:
+    a screening level is no such standard.
+    """
+    if not is_property_line(name, cas, rules):
+        return False
+    if own and any(getattr(own, key) for period, key in LIMIT_KEYS.items() if period != "annual"):
+        return False
+    levels = [level for row in (agency_list.rows_for(name, cas) if agency_list else ()) for level in row.levels]
+    return not any(
+        level.value and (level.period == "30-min" or "property" in level.heading.casefold()) for level in levels
+    )
+
+
 def _stated_limits(own: Toxicity, weight: float | None, rules: RuleSet, at_property_line: bool) -> Iterator[Limit]:
     """The user's published limits in µg/m³. One in ppm needs the molecular ``weight``, or is an `InputError`."""
     title = PROPERTY_LINE if at_property_line else "Published limit"

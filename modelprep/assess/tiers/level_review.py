@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 Pick = Callable[[Setup, Sequence[PlainDeck]], Receptors]
 """Gives the receptors at which a draft runs some decks."""
 
+_SAME = 1.001  # a ratio that the report's figures do not show
 _SEAM_M = 1.0  # the gap that two outlines may leave where they are meant to meet
 
 
@@ -55,6 +56,8 @@ class ReviewedLevel:
     limit_ug_m3: float
     off_property: Highest
     non_industrial: Highest | None
+    between_receptors_ug_m3: float | None = None
+    """A value above ``off_property`` that AERMOD gives at a check receptor, which the decks do not have."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +135,9 @@ def _reviewed(
         return Highest(highest, float(receptors.x[index]), float(receptors.y[index]), hours)
 
     off_property = highest_among(np.ones(len(receptors), bool))
+    checked = max(refined.refinement.highest_checked.get(limit, 0.0) + limit.steady_background for limit in alike)
+    if checked > _SAME * off_property.concentration_ug_m3:
+        level = replace(level, between_receptors_ug_m3=checked)
     if is_open[int(values.max(axis=0).argmax())]:
         return replace(level, off_property=off_property, non_industrial=off_property)
     return replace(level, off_property=off_property, non_industrial=highest_among(is_open) if is_open.any() else None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modelprep.assess.results import AssessedLimit, Findings
+from modelprep.assess.scenarios import on_top, part_time_cure
 from modelprep.facility.model.facility import Facility
 from modelprep.methods.requirements import Requirement
 from modelprep.methods.risk_rates import PER_MILLION, RiskRequirement, risk_thresholds, values_for_risk
@@ -27,6 +29,10 @@ _BY_THE_SCREEN = (
     "The screen's upper bound: every source's own peak is added, as if all fell at one place. AERMOD sums at each "
     "receptor instead, and gives a map and the risk at homes."
 )
+_PART_TIME = (
+    "A scenario runs a source for part of the year. With the other hours run in another way, the risk may be above "
+    "that of any one scenario, and over a threshold."
+)
 _BY_AERMOD = "AERMOD's annual means, over all the years of weather, are summed at each receptor in ambient air."
 
 
@@ -42,11 +48,15 @@ def assess_risk(
         return None
     if refined and not (for_risk and all(requirement in refined.impacts for requirement in for_risk)):
         refined = None
+    findings = refined or screen
+    sums = [r for r in for_risk if isinstance(r, RiskRequirement) and r.is_sum]
+    added = on_top(facility, [AssessedLimit(r, findings.tier, findings.impacts[r]) for r in sums])
     in_each = []
     for scenario in facility.every_scenario:
         needed = [r for r in for_risk if isinstance(r, RiskRequirement) and r.scenario == scenario.name]
         name = scenario.name if facility.scenarios else None
-        in_each.append(_risk_in_scenario(facility.in_scenario(scenario), name, needed, thresholds, screen, refined))
+        running = facility.in_scenario(scenario)
+        in_each.append(_risk_in_scenario(running, name, needed, thresholds, findings, refined, added))
     return worst_of(in_each)
 
 
@@ -55,11 +65,14 @@ def _risk_in_scenario(
     scenario: str | None,
     needed: Sequence[RiskRequirement],
     thresholds: Thresholds,
-    screen: Findings,
+    findings: Findings,
     refined: RefinedFindings | None,
+    added: Mapping[Requirement, float],
 ) -> Risk:
-    """The risk of a facility in one scenario, from the tiers' values for what is ``needed``."""
-    findings = refined or screen
+    """The risk of a facility in one scenario, from the ``findings`` for what is ``needed``.
+
+    ``added`` is what other scenarios' part-time sources could add to each sum.
+    """
     found = {(r.of, r.period): AssessedLimit(r, findings.tier, findings.impacts[r]) for r in needed}
 
     def covered(result: SummedRisk | AcuteQuotient) -> Modeled:
@@ -76,6 +89,10 @@ def _risk_in_scenario(
             left_out |= part.judgement.modeled.coverage.sources_left_out
         gaps = dict.fromkeys(gap for part in parts for gap in (*part.impact.gaps, *part.requirement.gaps))
         gaps |= dict.fromkeys(whole.impact.gaps)
+        if isinstance(result, SummedRisk) and (more := added.get(whole.requirement)):
+            at_most = result.at_most * (1.0 if result.of.organ else PER_MILLION)
+            if whole.limit == math.inf or at_most < whole.limit <= at_most + more:
+                gaps[f"{_PART_TIME} {part_time_cure('annual')}"] = None
         return Modeled(coverage=replace(whole.impact.coverage, sources_left_out=left_out), gaps=tuple(gaps))
 
     air = replace(_air(needed, findings, refined), scenario=scenario)

@@ -163,8 +163,8 @@ def _ground_round(context: Context, source: Source, runs: Sequence[AermodRun]) -
 def _missed_buildings(context: Context, source: Source, runs: Sequence[AermodRun]) -> Iterator[str]:
     """A sentence for each AERMOD run that gives a stack no downwash, where the application only points to buildings.
 
-    It does so by ``buildings_elsewhere`` or ``bpip_output``. If it gives buildings that reach a stack, they are taken
-    to be the ones that it points to, and `buildings.downwash` checks them.
+    It does so by ``buildings_elsewhere`` or ``bpip_output``. If it gives buildings that reach such a stack, they are
+    taken to be the ones that it points to, and `buildings.downwash` checks them.
     """
     facility = context.application.facility
     if not isinstance(source, Outlet) or not facility.aermod.downwash:
@@ -172,7 +172,7 @@ def _missed_buildings(context: Context, source: Source, runs: Sequence[AermodRun
     path = facility.aermod.bpip_output
     if not (source.buildings_elsewhere or (path and not facility.buildings)):
         return
-    if context.once("buildings reach a stack", lambda: BuildingWakes(facility).reach_a_stack):
+    if context.once("stated buildings", lambda: BuildingWakes(facility)).are_those_of(source):
         return
     stated_bpip = context.once("stated BPIP", lambda: read_bpip(path)) if path else None
     for run in runs:

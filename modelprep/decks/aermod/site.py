@@ -81,7 +81,7 @@ def _downwash_gaps(setup: Setup) -> Iterator[Fact]:
         from modelprep.decks.bpip import doubts as bpip_doubts  # it loads the readers of BPIP's files
 
         yield from bpip_doubts.facts(setup, tiers, layout)
-    has_buildings_near = BuildingWakes(facility).reach_a_stack
+    buildings = BuildingWakes(facility)
     turn_off = "or state downwash = false under [aermod]."
     for model in bpip.based_stacks(facility, setup.sources, setup.ground):
         source = model.source
@@ -103,7 +103,7 @@ def _downwash_gaps(setup: Setup) -> Iterator[Fact]:
             yield not_honoured("building", reason, cure, sources=[source.id])
         elif (
             source.buildings_elsewhere
-            and not has_buildings_near
+            and not buildings.are_those_of(source)
             and not (model.downwash and facility.aermod.bpip_output)
         ):
             reason = f"The form refers elsewhere for the buildings near {source.id}."

@@ -317,7 +317,7 @@ def _building_facts(surroundings: Surroundings, source: sources.Outlet) -> Itera
     if facility.buildings and source.location is None:
         reason = "A stack without coordinates is screened with the worst of the buildings that could be near it."
         yield replaced("source.location", reason, sources=ids)
-    if source.buildings_elsewhere and not surroundings.skyline.reach_a_stack:
+    if source.buildings_elsewhere and not surroundings.skyline.are_those_of(source):
         reason = "The form refers elsewhere for the buildings near the stack, so its downwash is unknown."
         yield not_honoured("source.buildings_elsewhere", reason, f"Add them, {turn_off}", sources=ids)
     if facility.aermod.bpip_output and not facility.buildings:

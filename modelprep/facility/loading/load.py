@@ -22,7 +22,7 @@ from modelprep.facility.loading.mixtures import Mixtures
 from modelprep.facility.loading.register import Mention, Register
 from modelprep.facility.loading.scenarios import ScenarioReader
 from modelprep.facility.loading.validation import R, raise_problems, validate
-from modelprep.facility.model.blasting import Blasting
+from modelprep.facility.model.blasting import BLASTING, Blasting
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.fields import read_word
@@ -206,8 +206,11 @@ def _read_building_files(document: Document, reading: Reading) -> None:
         document["building"] = expand_buildings(document["building"], reading)
 
 
-def _blasting_emissions(blasting: Blasting, entry: Entry) -> Iterator[Entry]:
-    """Yield the ``[[emission]]`` entries of a blasting operation. Total PM has no ambient limit, and gets none."""
+def _blasting_emissions(blasting: Blasting, entry: Entry, *, is_apart: bool) -> Iterator[Entry]:
+    """Yield the ``[[emission]]`` entries of a blasting operation. Total PM has no ambient limit, and gets none.
+
+    ``is_apart`` marks them so that the source's rates for single periods add to them, and do not restate them.
+    """
     dust = blasting.controlled
     rates: list[tuple[str, str, float]] = [("PM10", "", dust.pm10), ("PM2.5", "", dust.pm25)]
     rates += [(metal.pollutant, metal.cas or "", dust.pm * metal.fraction) for metal in blasting.metals]
@@ -219,6 +222,8 @@ def _blasting_emissions(blasting: Blasting, entry: Entry) -> Iterator[Entry]:
             "rate": f"{rate_g_s!r} g/s",
             "controlled": bool(blasting.control or blasting.pm10_control),
         }
+        if is_apart:
+            values["part_of"] = BLASTING
         yield Entry(values, entry.file, entry.place, entry.places, entry.label)
 
 
@@ -239,8 +244,9 @@ class _Inventory(NamedTuple):
 def _inventory(document: Document, scenarios: list[Scenario], reading: Reading) -> _Inventory:
     """The emissions, blasting operations, pollutants and additive groups of a document that has these scenarios."""
     blasting = _records(Blasting, document["blasting"], reading)
+    by_period = {identifier(e, "source").casefold() for e in document["emission"] if e.values.get("period")}
     for entry, operation in blasting:
-        document["emission"] += _blasting_emissions(operation, entry)
+        document["emission"] += _blasting_emissions(operation, entry, is_apart=operation.source.casefold() in by_period)
     mixtures = Mixtures(document, reading)
     typed_emissions = list(mixtures.speciated(_records(Emission, document["emission"], reading)))
     described = _records(PollutantData, document["pollutant"], reading)

@@ -36,6 +36,9 @@ TABLE_NOZZLE = 5 / 16 * INCH
 _PSIG = (30, 40, 50, 60, 70, 80, 90, 100)
 _SAND_LB_PER_HR = (205, 247, 292, 354, 377, 420, 462, 507)
 
+BLASTING = "Abrasive blasting"
+"""The ``part_of`` that keeps blasting's emissions apart from a source's other entries."""
+
 
 class Abrasive(NamedTuple):
     """PM for each unit of abrasive, the share of it that is PM10, and the bulk density in kg/m³ if it is listed."""

@@ -130,6 +130,12 @@ class Emission(Record):
         """What it gives a rate for: its source, its pollutant, and any mixture that that is part of."""
         return self.source, self.pollutant, self.part_of
 
+    @property
+    def is_raised(self) -> bool:
+        """Whether its rate is above a stated ``existing_rate``, by more than rounding."""
+        g_s = self.rate.g_s if self.rate else self.batch.peak_rate if self.batch else 0.0
+        return self.existing_rate is not None and g_s > 1.005 * self.existing_rate.g_s
+
     def faults(self) -> list[Fault]:
         """A batch is at fault if it has a period, peaks below its own mean rate, or does not fit in a year."""
         if self.hourly_file and self.period:

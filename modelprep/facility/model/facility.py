@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pyproj import CRS
 
-from modelprep.facility.model.blasting import Blasting
+from modelprep.facility.model.blasting import BLASTING, Blasting
 from modelprep.facility.model.emissions import Emission
 from modelprep.facility.model.mixtures import Mixture
 from modelprep.facility.model.pollutants import Pollutant
@@ -108,9 +108,19 @@ class Facility:
 
     @cached_property
     def project(self) -> frozenset[str]:
-        """The IDs of the sources whose impact is tested for significance: all, or the new and the modified ones."""
-        whole = self.criteria.significance == "facility"
-        return frozenset(source.id for source in self.sources if whole or source.status != "existing")
+        """The IDs of the sources whose impact is tested for significance: all, or the new and the modified ones.
+
+        An existing source whose rate rises is modified. Where none is new or modified, they all count.
+        """
+        raised = self.raised_sources
+        changed = frozenset(source.id for source in self.sources if source.status != "existing" or source.id in raised)
+        is_whole = self.criteria.significance == "facility" or not changed
+        return frozenset(source.id for source in self.sources) if is_whole else changed
+
+    @property
+    def raised_sources(self) -> set[str]:
+        """The IDs of the sources that have a rate above its ``existing_rate``, in any scenario."""
+        return {emission.source for emission in self.every_emission if emission.is_raised}
 
     @property
     def every_scenario(self) -> tuple[Scenario, ...]:
@@ -129,6 +139,7 @@ class Facility:
         changed = {name: variant.model_copy(update={"id": name}) for name, variant in scenario.variants.items()}
         sources = tuple(changed.get(source.id, source) for source in self.sources if source.id not in scenario.off)
         restated = {emission.subject for emission in scenario.emissions}
+        restated |= {(source, pollutant, BLASTING) for source, pollutant, part_of in restated if not part_of}
         kept = [e for e in self.emissions if e.source not in scenario.off and e.subject not in restated]
         order = {source.id: number for number, source in enumerate(sources)}
         emissions = sorted((*kept, *scenario.emissions), key=lambda emission: order[emission.source])

@@ -26,7 +26,9 @@ def cumulative(assessment: Assessment) -> Iterator[Block]:
     project = "the whole facility"
     if facility.criteria.significance == "project":
         names = ", ".join(source.id for source in facility.sources if source.id in facility.project)
-        project = f"the new and modified sources, at their whole rates: {names or 'there are none'}"
+        project = f"the new and modified sources, at their whole rates: {names}"
+        if not facility.raised_sources and all(source.status == "existing" for source in facility.sources):
+            project = "taken to be the whole facility, since no source is new or modified"
     yield Paragraph(
         f"The project is {project}. It is first modeled alone. Where its impact reaches a significant impact level, "
         "the whole facility, any nearby sources and the background are set against the standard."

@@ -8,6 +8,7 @@ from modelprep.assess.assessment import Assessment
 from modelprep.assess.tiers.level_review import Highest, ReviewedLevel
 from modelprep.report.document import Block, Cell, Column, Paragraph, Row, Table
 from modelprep.report.sections.terms import PERIOD, POLLUTANT, SOURCE, TIERS, UG
+from postproc.support.wording import figure
 
 _MODEL = Column("Model", "name")
 
@@ -24,6 +25,15 @@ def level_review(assessment: Assessment) -> Iterator[Block]:
             f"highest at a non-industrial receptor. {land}"
         )
         yield _highest_values(review.levels, rules.words.limit)
+        if higher := [
+            f"{figure(level.between_receptors_ug_m3)} {UG} of {level.pollutant} ({level.period})"
+            for level in review.levels
+            if level.between_receptors_ug_m3
+        ]:
+            yield Paragraph(
+                f"GLCmax is understated at the stated receptors. Between or beyond them, AERMOD gives at least "
+                f"{'; '.join(higher)}. GLCni and the hours may be higher too. Add receptors before you submit them."
+            )
     hourly = [level for level in review.levels if level.period == "1-hr"]
     if hourly and rules.review.multiples:
         yield from _hours_above(hourly, rules.review.multiples, rules.words.limit)

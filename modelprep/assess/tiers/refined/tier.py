@@ -16,6 +16,7 @@ from modelprep.assess.tiers.refined.check_runs import with_check_runs
 from modelprep.assess.tiers.refined.contributions import all_with_violations
 from modelprep.assess.tiers.refined.field import Field, Fractions, as_printed, statistics_at
 from modelprep.assess.tiers.refined.maxima import higher_on_the_edge, impacts, receptor_warnings
+from modelprep.assess.tiers.refined.own_peaks import with_own_peaks
 from modelprep.assess.tiers.refined.refinement import Refinement
 from modelprep.assess.tiers.refined.search import at_stated_receptors_if_failing, searched
 from modelprep.assess.tiers.refined.settling import settled_at
@@ -93,6 +94,8 @@ def refined_tier(
     doubts = find_doubts(reported.setup)
     modeled = [requirement for requirement in requirements.modeled if requirement.pollutant.name in values.pollutants]
     maxima = impacts(values.field, modeled, doubts, values.fractions)
+    if superposer and not search:  # a draft's few receptors bound nothing
+        maxima = with_own_peaks(maxima, values.field, superposer)
     for target in _unconfirmed(reported, values.confirmation):
         direct = values.confirmation.values[target] * target.scale
         maxima[target.requirement] = _contradicted(maxima[target.requirement], target, direct)
