@@ -136,10 +136,10 @@ def _in_words(key: str) -> str:
     return key.replace("_", " ").replace(".", " ").capitalize()
 
 
-def _label(layout: Layout, key: str) -> tuple[str, str]:
+def key_wording(table: str, key: str) -> tuple[str, str]:
     """The heading and the note of a key, from the most exact entry for it: "tiers.height" before "height"."""
     labels = _wording()["labels"]
-    label, note = labels.get(f"{layout.family.rpartition('.')[2]}.{key}") or labels.get(key) or (_in_words(key), "")
+    label, note = labels.get(f"{table}.{key}") or labels.get(key) or (_in_words(key), "")
     return label, note
 
 
@@ -201,7 +201,7 @@ def _with_own_sheet(keys: tuple[Key, ...], prefix: str) -> Iterator[tuple[str, K
 def _columns(layout: Layout, key: Key, prefix: str) -> Iterator[Column]:
     """Yield the columns of a key in its own row. ``prefix`` is the path of the table that it is in, like "batch."."""
     path = prefix + key.name
-    label, note = _label(layout, path)
+    label, note = key_wording(layout.family.rpartition(".")[2], path)
     required = key.required and (not prefix or prefix == "facility.")
     if key.shape == "record" and key.takes.words:
         for period in key.inner:
