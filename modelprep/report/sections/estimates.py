@@ -84,7 +84,8 @@ def _table(own: Sequence[Estimate], found: Estimates) -> Table:
         rows.append((f"{added.group} (additive)", added.term, None, None, added.total, None, None, status))
     for estimate in found.risks:
         c = estimate.comparison
-        rows.append((c.pollutant, period_of(c), None, None, c.ratio, c.impact.x, c.impact.y, standing(estimate)))
+        name = c.pollutant.replace("Risk ", "Risk: ", 1)
+        rows.append((name, period_of(c), None, None, c.ratio, c.impact.x, c.impact.y, standing(estimate)))
     columns = (POLLUTANT, Column("Period"), *AGAINST_LIMIT, *_PLACE, Column("Estimate"))
     note = sentences("With any background.", abbreviations(estimate.comparison for estimate in own))
     return Table("The hourly model's highest concentrations", columns, rows, note, sheet="Estimates")

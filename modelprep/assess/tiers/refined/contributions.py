@@ -10,6 +10,7 @@ from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.run.dated_values import DatedValues, ValuesWithViolations
+from modelprep.run.estimator import Estimator
 from modelprep.run.pieces.series import weather_of
 from modelprep.run.pieces.superpose import Superposer
 from postproc.averages.violations import VIOLATIONS, find_violations
@@ -24,7 +25,7 @@ def threshold(target: Target) -> float:
 
 
 def all_with_violations(
-    superposer: Superposer,
+    superposer: Superposer | Estimator,
     setup: Setup,
     decks: Sequence[PlainDeck],
     receptors: Receptors,
@@ -40,7 +41,12 @@ def all_with_violations(
 
 
 def _with_violations(
-    superposer: Superposer, setup: Setup, deck: PlainDeck, target: Target, receptors: Receptors, total: DatedValues
+    superposer: Superposer | Estimator,
+    setup: Setup,
+    deck: PlainDeck,
+    target: Target,
+    receptors: Receptors,
+    total: DatedValues,
 ) -> ValuesWithViolations:
     """A target's ``total`` at some receptors, with its violations and the project's share in them.
 

@@ -11,6 +11,7 @@ from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.run.dated_values import DatedValues, Selection
+from modelprep.run.estimator import Estimator
 from modelprep.run.pieces.shares import ShareRequest
 from modelprep.run.pieces.superpose import Superposer
 from postproc.averages.averager import Average
@@ -83,7 +84,7 @@ class Field:
         """A target's maximum in µg/m³, at the facility's rates and the limit's period, less the steady background."""
         return self.highest(target) * target.scale
 
-    def fractions(self, superposer: Superposer | None) -> Fractions:
+    def fractions(self, superposer: Superposer | Estimator | None) -> Fractions:
         """For each limit, the fraction of its maximum that each source adds, by source ID: {"A": 0.7, "B": 0.3}.
 
         The ``superposer`` runs AERMOD to find them. Without one, they are empty unless the deck has only one source.
@@ -100,7 +101,9 @@ class Field:
         return dict(zip(self.maxima, superposer.shares(self.setup, requests), strict=True))
 
 
-def statistics_at(superposer: Superposer, setup: Setup, decks: Sequence[PlainDeck], receptors: Receptors) -> Statistics:
+def statistics_at(
+    superposer: Superposer | Estimator, setup: Setup, decks: Sequence[PlainDeck], receptors: Receptors
+) -> Statistics:
     """AERMOD's µg/m³ at some receptors, for each limit that these decks answer, at the decks' rates.
 
     The ``superposer`` takes them from the results of earlier runs where it can, and runs AERMOD for the rest. A total
