@@ -82,16 +82,18 @@ def hand_over(table: TableReader, above: list[SheetRow]) -> tuple[Sheet, list[Ro
             kept[cells.number] = row
         elif not is_rates and (added := {key: row.cells[key] for key in own if key in row.cells}):
             kept[cells.number] = replace(row, cells={"id": row.cells.get("id", ""), **added}, refused=frozenset())
-    places = {sheet.place(row.number, at.index) for row in table.data for at in own.values()} if table.problems else ()
+    places = (
+        {sheet.place(row.number, at.position) for row in table.data for at in own.values()} if table.problems else ()
+    )
     whole_rows = {place for row in kept.values() for place in row.places.values()} if is_rates else ()
     problems = [problem for problem in table.problems if problem.place in places or problem.place in whole_rows]
     rows = [row for row in table.block.rows if not (is_rates and row.number in kept)]
-    dropped = {at.index for at in own.values()}
+    dropped = {at.position for at in own.values()}
     dropped |= {index for key, index in table.unit_columns.items() if key in table.placed}
-    dropped |= {at.index for at in table.placed.values() if not any(row.cell(at.index) for row in rows)}
+    dropped |= {at.position for at in table.placed.values() if not any(row.cell(at.position) for row in rows)}
     headings = [head.whole or head.text for head in table.block.heads]
     for key, at in table.placed.items():
-        headings[at.index] = _form_heading(key, at, table) or headings[at.index]
+        headings[at.position] = _form_heading(key, at, table) or headings[at.position]
     lines = [SheetRow(table.block.line, tuple(headings)), *_with_units(rows, table)]
     if any(head.text != head.whole and not head.key for head in table.block.heads if head.whole):
         lines[:1] = table.block.lines  # the user's own headings on several rows say more than they do when joined
@@ -104,7 +106,7 @@ def hand_over(table: TableReader, above: list[SheetRow]) -> tuple[Sheet, list[Ro
 def _form_heading(key: str, at: Placed, table: TableReader) -> str | None:
     """The heading under which the form has one of the workbook's columns; None if it has no such column."""
     if at.column.takes is COORDINATE:
-        return table.block.heads[at.index].text
+        return table.block.heads[at.position].text
     column = COLUMNS.get(_ON_THE_FORM.get(key, key))
     if column is None or key.startswith(_OWN_RATES):
         return None
@@ -117,7 +119,7 @@ def _with_units(rows: list[SheetRow], table: TableReader) -> Iterator[SheetRow]:
     for row in rows:
         joined = row
         for key in table.unit_columns.keys() & table.placed.keys():
-            text = row.cell(index := table.placed[key].index)
+            text = row.cell(index := table.placed[key].position)
             if NUMBER.fullmatch(text) and text[-1].isdigit():
                 joined = joined.with_cell(index, f"{text} {table.unit_of(key, row) or '(no unit)'}")
         yield joined

@@ -129,13 +129,11 @@ class WorkbookReader:
             reading.warn(replace(problem, cure="Move them under the headings, or remove them."), "not honoured")
         for row in (*above, *table.notes):
             self._check_note(table, row)
-        for row, cells_of_row in zip(table.rows, table.data, strict=True):
-            if "rate" in row.cells and not split(str(row.cells["rate"]))[0]:
-                index = table.placed["rate"].index
+        for entry, row in zip(table.rows, table.data, strict=True):
+            if "rate" in entry.cells and not split(str(entry.cells["rate"]))[0]:
+                index = table.placed["rate"].position
                 message = "a rate of zero is read, here and wherever else this column has one"
-                reading.warn(
-                    sheet.problem(cells_of_row.number, index, message, "Check that it is not rounded off."), "used"
-                )
+                reading.warn(sheet.problem(row.number, index, message, "Check that it is not rounded off."), "used")
                 break
         if table.layout.kind == "corners" and (hidden := [r for r in table.data if r.number in sheet.hidden_rows]):
             cure = "Unhide it if it counts, or else delete it."

@@ -100,8 +100,8 @@ def _opened(path: Path) -> Any:
     if not all(map(_KEPT.fullmatch, parts)):
         raise InputError("it has charts, pictures or the like, which would be lost", file=path, cure=_IN_EXCEL)
     book = openpyxl.load_workbook(io.BytesIO(data), rich_text=True)
-    for cell in (cell for sheet in book.worksheets for cell in sheet[1] if cell.comment):
-        cell.comment.width, cell.comment.height = 280, 110  # openpyxl forgets the size of a note
+    for note in filter(None, (cell.comment for sheet in book.worksheets for cell in sheet[1])):
+        note.width, note.height = 280, 110  # openpyxl forgets the size of a note
     return book
 
 
@@ -165,7 +165,7 @@ class _TableEditor:
 
     def __init__(self, sheet: Any, table: TableReader) -> None:
         self._sheet, self._table = sheet, table
-        self._columns = {key: at.index + 1 for key, at in table.placed.items()}
+        self._columns = {key: at.position + 1 for key, at in table.placed.items()}
 
     def replace(self, old: list[Cells], new: list[Cells]) -> None:
         """Turn the ``old`` rows into the ``new``, from the bottom up so that the rows above keep their numbers."""
@@ -173,7 +173,8 @@ class _TableEditor:
         if OWNER in self._columns:  # a name that was left to the row above may lose that row
             for number, cells in zip(numbers, old, strict=True):
                 self._write(number, OWNER, cells.get(OWNER))
-        matcher = SequenceMatcher(None, *([frozenset(cells.items()) for cells in rows] for rows in (old, new)), False)
+        before, after = ([frozenset(cells.items()) for cells in rows] for rows in (old, new))
+        matcher = SequenceMatcher(None, before, after, autojunk=False)
         for step, start, end, new_start, new_end in reversed(matcher.get_opcodes()):
             if step == "equal":
                 continue

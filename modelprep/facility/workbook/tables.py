@@ -93,7 +93,7 @@ def find_blocks(sheet: Sheet, layout: Layout, stated: Mapping[str, str]) -> tupl
 class Placed(NamedTuple):
     """A layout's column where it stands on a sheet, with the unit that its heading gives."""
 
-    index: int
+    position: int
     column: Column
     unit: str
 
@@ -125,9 +125,9 @@ class TableReader:
         self._pairs = list(self._find_pairs())
         self._values = [(key, at) for key, at in self.placed.items() if at.column.takes is not COORDINATE]
         self._remarks = [index for index, head in enumerate(self.block.heads) if head.key == REMARK_KEY]
-        self._indices = {key: at.index for key, at in self.placed.items()}
+        self._indices = {key: at.position for key, at in self.placed.items()}
         for key, at in self.placed.items():  # a fault in "batch" or "location" is shown at the first of its columns
-            self._indices.setdefault(key.partition(".")[0], at.index)
+            self._indices.setdefault(key.partition(".")[0], at.position)
         for row in self.block.rows:
             if len(self.problems) > _MOST_PROBLEMS:
                 self._fault(
@@ -179,24 +179,24 @@ class TableReader:
             if at.column.takes is COORDINATE:
                 path, _, axis = key.rpartition(".")
                 other = self.placed.get(f"{path}.{partners[axis]}")
-                if other is None and any(row.cell(at.index) for row in self.block.rows):
+                if other is None and any(row.cell(at.position) for row in self.block.rows):
                     missing = BadValueError("the other coordinate has no column", "Add it.")
-                    self._fault(SheetRow(self.block.line, ()), at.index, missing)
+                    self._fault(SheetRow(self.block.line, ()), at.position, missing)
                 elif other and axis in ("x", "lon"):
-                    x_axis, y_axis = self.block.heads[at.index].axis, self.block.heads[other.index].axis
+                    x_axis, y_axis = self.block.heads[at.position].axis, self.block.heads[other.position].axis
                     assert x_axis and y_axis
-                    yield Pair(path, at.index, other.index, x_axis, y_axis)
+                    yield Pair(path, at.position, other.position, x_axis, y_axis)
 
     def _sort(self, row: SheetRow) -> None:
         """Add a row to the data, the notes or the totals."""
         first = next((cell for cell in row.cells if cell), "")
-        given = [(key, text) for key, at in self.placed.items() if (text := row.cell(at.index))]
+        given = [(key, text) for key, at in self.placed.items() if (text := row.cell(at.position))]
         if TOTAL.fullmatch(first):
             self.totals.append(row)
         elif self._is_note(row, first, given):
             self.notes.append(row)
             if OWNER in self.placed and row.filled == 1:  # it may be the title of the rows below
-                self._owner = row.cell(self.placed[OWNER].index).rstrip(":") or self._owner
+                self._owner = row.cell(self.placed[OWNER].position).rstrip(":") or self._owner
         else:
             self.rows.append(self._row(row))
             self.data.append(row)
@@ -252,7 +252,7 @@ class TableReader:
         """A row's CAS number, which is won back if Excel has made a date of it."""
         check_cell(text := row.cell(index))
         named = self.placed.get("pollutant") or self.placed.get("name")
-        cas, was_date = _read_cas(without_marks(text), row.cell(named.index) if named else "")
+        cas, was_date = _read_cas(without_marks(text), row.cell(named.position) if named else "")
         if was_date:
             message, cure = f'the date "{text}" is read as the CAS number {cas}', "Format the column as Text."
             self.warnings.append(self.sheet.problem(row.number, index, message, cure))

@@ -154,7 +154,7 @@ class _Writer:
             return index + 1
         self._heading(sheet, index + 1, shown.label + UNIT, "The unit of the number to its left.")
         sheet.set_column(index + 1, index + 1, 12, self._styles["text"])
-        found = {}
+        found: dict[str, None] = {}
         for number, cell in enumerate(shown.cells, start=1):
             if cell and cell.unit:
                 found[cell.unit] = None
