@@ -113,6 +113,11 @@ class BuildingWakes:
                 place = place if inner.is_empty else inner
         return _stated(source) + self._reaching(source, place, structures, tree)
 
+    @cached_property
+    def reach_a_stack(self) -> bool:
+        """Whether any building with a footprint is within 5 L of any stack, so that the form can point to them."""
+        return any(not near.footprint.is_empty for stack in self._stacks for near in self.influencing(stack))
+
     def are_those_of(self, source: Outlet) -> bool:
         """Whether the buildings that a stack's ``buildings_elsewhere`` points to may be among the facility's.
 
