@@ -66,6 +66,11 @@ class Application:
         """The name of a source as the application writes it, for one that a scenario may have changed."""
         return self.facility.originals.get(source, source)
 
+    def short_names(self, source: str) -> set[str]:
+        """The IDs that a deck, or BPIP with its 8 characters, may have for a source as the application writes it."""
+        models = (model for model in self._described if model.source.id == self.original(source))
+        return {name for model in models for name in (model.id, model.id[:8], model.group)}
+
     def emitters(self, pollutant: str) -> set[str]:
         """The names of all the sources that a run of a pollutant may have, the neighbours among them."""
         return {*self.permitted.get(pollutant, ()), *(name for r in self._modeled[pollutant] for name in r.rates)}

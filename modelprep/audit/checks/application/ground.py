@@ -63,6 +63,8 @@ def _base(
     assert release.source is not None and release.source.elevation_m is not None
     base_m, allowed_m = release.source.elevation_m, context.limit["elevation_m"]
     stated = context.stated(run, release)
+    if stated and stated.id in context.application.neighbours and stated.elevation is None:
+        stated = None  # the site's elevation is not that of another plant
     own_m = stated.elevation if stated else None
     site_m = context.application.facility.site.elevation if stated else None
     stated_m, whose = site_m if own_m is None else own_m, "in the application"

@@ -166,6 +166,11 @@ def bpip_output(context: Context, run: AermodRun) -> Iterator[Finding]:
             raise NotEvaluated("BPIP's output is not in the submittal")
         raise NotApplicable("no stack has downwash data")
     from_bpip = {release: file.dimensions[name].arrays for name, release in run.by_bpip_name(file.dimensions).items()}
+    for release in stacks:  # as a scenario changes it, a stack stands where it did, among the same buildings
+        if release not in from_bpip and (stated := context.stated(run, release)):
+            names = context.application.short_names(stated.id)
+            if name := next((name for name in file.dimensions if name.strip().upper() in names), None):
+                from_bpip[release] = file.dimensions[name].arrays
     for release in stacks:
         if release not in from_bpip:
             if any(release.building.get("BUILDHGT", ())):

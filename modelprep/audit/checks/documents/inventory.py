@@ -29,6 +29,8 @@ from modelprep.audit.documents.statements import Figure, Origin, StatedRate, Sta
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun
+from modelprep.audit.verdict.years import years_of
+from postproc import limits
 from postproc.readers.deck import DeckSource
 from postproc.support.wording import figure, some
 
@@ -139,10 +141,11 @@ def _lacking(
         needed = {run: Figure(math.nan, 0, "", source.row) for run in context.submittal.aermod if not having}
 
     def cases(run: AermodRun) -> set[tuple[object, ...]]:
-        weather = run.deck.weather
-        year = weather.surface and weather.surface.year, weather.start
-        periods = set(run.deck.options.periods) - insignificant_periods(context, run)
-        return {(criteria_of(run), year, "annual" if period == "period" else period) for period in periods}
+        weather, pollutant = run.deck.weather, criteria_of(run)
+        years = years_of(run) or [(weather.surface and weather.surface.year, weather.start)]
+        periods = {"annual" if period == "period" else period for period in run.deck.options.periods}
+        periods &= {one.period for one in (limits.standards(pollutant) if pollutant else ()) if one.limit_ug_m3}
+        return {(pollutant, year, period) for period in periods - insignificant_periods(context, run) for year in years}
 
     covered = {case for run in having for case in cases(run)}
     return {
