@@ -221,6 +221,10 @@ def period_rate(
     floor = highest_of(_bounding_periods(period, stated_periods))
     if rate and floor and floor.weight > rate.weight * SAME_RATE:
         return replace(floor, method=f"{floor.method}, since {period} cannot have less", is_raised=True)
+    if rate and not rate.g_s and period in stated_periods:  # a rounded "0.00 tpy", beside an hourly rate
+        others = [emission for emission in emissions if emission.period != period]
+        if others and (unrounded := period_rate(others, period, hours, part_day, daily_sum)) and unrounded.g_s:
+            return replace(unrounded, method=f"{unrounded.method}, since {period} cannot have none", is_raised=True)
     return rate
 
 

@@ -129,3 +129,10 @@ def test_a_building_answers_only_the_document_that_its_own_stack_points_to(plant
     assert (
         any(fact.name == "source.buildings_elsewhere" for fact in find_doubts(prepare(facility)).facts) == is_withheld
     )
+
+
+def test_a_yearly_rate_that_is_rounded_to_zero_does_not_cancel_the_hourly_one(plant):
+    def annual(*entries):
+        return impact(plant.load(None, [rate(1, pollutant="Benzene"), *entries]), "annual")
+
+    assert annual(rate(0, pollutant="Benzene", period="annual")) == annual() > 0
