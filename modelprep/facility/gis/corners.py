@@ -6,12 +6,18 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby
 from typing import NamedTuple
 
 import shapely
 
-from modelprep.facility.gis import labels, rings
+from modelprep.facility.gis.corner_runs import (
+    Corner,
+    check_run,
+    find_group_columns,
+    find_label_columns,
+    split_by_label,
+    split_runs,
+)
 from modelprep.facility.gis.drawing import GisContents, GisFeature, is_height, name_among
 from modelprep.facility.gis.projection import NAD83
 from modelprep.facility.model import units
@@ -20,28 +26,20 @@ from modelprep.facility.tables import points as point_tables
 from modelprep.facility.tables.cells import Sheet, SheetRow
 from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
-from modelprep.facility.tables.headings import REMARK, Axis, Heading, Vocabulary, read_axis, term, words
+from modelprep.facility.tables.headings import Axis, Heading, Vocabulary, read_axis, term, words
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.points import LEAVE_UNREAD, number_in
 from modelprep.facility.tables.table import Table, find_point_tables
 from postproc.support.errors import InputError, Problem
 
-_GROUP = re.compile(r"(ring|part|parcel|polygon|outline|area|shape|feature|building|bldg|tier)( (id|no|number|name))?")
 _NO_BEARING_ON_PLACE = re.compile(r"\b(z|elev\w*|alt\w*|msl|length|leng|perimeter|area|acres?|station|sta|side)\b")
 _WKT = re.compile(r"(?i)(multi)?(polygon|linestring)")
 _HEAD = 'Head its columns "Easting" and "Northing", or "Latitude" and "Longitude".'
-_LEAST_AREA = 0.005  # in squares of the perimeter: that of a strip some 50 times as long as it is wide
 _VOCABULARY = Vocabulary(
     terms=[term("wkt", "wkt|geometry|geom"), term("elevation", "z|elev(ation)?", units.LENGTH)],
     coordinate_key=lambda axis: "" if axis.rest or (len(axis.name) > 1 and not axis.degrees) else "place",
     lone_titles=True,
 )
-
-
-class _Corner(NamedTuple):
-    row: SheetRow
-    point: tuple[float, float]
-    frame: Frame
 
 
 class _Axes(NamedTuple):
@@ -149,11 +147,11 @@ def _outlines(sheet: Sheet, heading: SheetRow, rows: Sequence[SheetRow], axes: _
     system_columns = frame_columns(heading, rows)
     frames = read_frames(sheet, heading, rows, (axes.x, axes.y), system_columns)
     corners = [_corner(sheet, row, axes, frame) for row, frame in zip(rows, frames, strict=True)]
-    group_columns = _group_columns(heading, rows)
-    label_columns = _label_columns(rows, {axes.x_column, axes.y_column, *system_columns})
-    for whole_run in _runs(corners, group_columns):
-        for label, run in _by_label(whole_run, label_columns):
-            _check_run(sheet, heading, run, label_columns)
+    group_columns = find_group_columns(heading, rows)
+    label_columns = find_label_columns(rows, {axes.x_column, axes.y_column, *system_columns})
+    for whole_run in split_runs(corners, group_columns):
+        for label, run in split_by_label(whole_run, label_columns):
+            check_run(sheet, heading, run, label_columns)
             points = [corner.point for corner in run]
             first = run[0]
             group = first.row.cell(group_columns[0]) if group_columns else ""
@@ -168,113 +166,17 @@ def _outlines(sheet: Sheet, heading: SheetRow, rows: Sequence[SheetRow], axes: _
             )
 
 
-def _corner(sheet: Sheet, row: SheetRow, axes: _Axes, frame: Frame) -> _Corner:
+def _corner(sheet: Sheet, row: SheetRow, axes: _Axes, frame: Frame) -> Corner:
     """The corner in one row, in decimal degrees or in the table's own unit."""
     if axes.x.degrees:
         x, y = _degrees(sheet, row, axes.x_column, axes.x), _degrees(sheet, row, axes.y_column, axes.y)
     else:
         x = number_in(sheet, row, axes.x_column, frame.unit_m)
         y = number_in(sheet, row, axes.y_column, frame.unit_m)
-    return _Corner(row, (x, y), frame)
+    return Corner(row, (x, y), frame)
 
 
-def _label_columns(rows: Sequence[SheetRow], taken: set[int]) -> list[int]:
-    """The columns, beside those already ``taken``, that hold words and so may say what each point is."""
-    width = max((len(row.cells) for row in rows), default=0)
-    free = [column for column in range(width) if column not in taken]
-    return [column for column in free if any(re.search(r"[A-Za-z]{2}", row.cell(column)) for row in rows)]
-
-
-def _runs(corners: Sequence[_Corner], group_columns: Sequence[int]) -> list[list[_Corner]]:
-    """The corners, in the order of their rows, split into one list for each outline.
-
-    A new one starts after a return to the first point, or where the text changes in the ``group_columns``, such as
-    "Building" or "Ring". A row that leaves those empty belongs to the outline above.
-    """
-    runs: list[list[_Corner]] = []
-    group: list[str] = []
-    for corner in corners:
-        names = [corner.row.cell(column) for column in group_columns]
-        run = runs[-1] if runs else []
-        is_closed = len(run) > 3 and run[0].point == run[-1].point and corner.point != run[-1].point
-        if not run or is_closed or (any(names) and names != group):
-            runs.append([])
-            if any(names):
-                group = names
-        runs[-1].append(corner)
-    return runs
-
-
-def _by_label(run: list[_Corner], columns: Sequence[int]) -> list[tuple[str, list[_Corner]]]:
-    """Consecutive corners split into (name, corners) by the labels in one of the ``columns``.
-
-    "Fence NE", "Fence SE" … "Shop NE" … give the outlines "fence" and "shop", but only if each encloses ground of its
-    own. Else the ``run`` comes back whole, and is named only if its label says that it is a fence, or a thing like a
-    school.
-    """
-    name = ""
-    for column in columns:
-        typed: list[str] = []
-        for corner in run:  # a name is often typed in the first of its rows alone
-            typed.append(corner.row.cell(column) or (typed[-1] if typed else ""))
-        for names in ([words(text) for text in typed], [labels.stem(text) for text in typed]):
-            pairs = groupby(zip(names, run, strict=True), key=lambda pair: pair[0])
-            parts = [(label, [corner for _, corner in members]) for label, members in pairs]
-            if len(parts) == 1:
-                name = name or parts[0][0]
-            elif all(_encloses([corner.point for corner in part]) for _, part in parts):
-                return parts
-    return [(name if labels.names_fence(name) or labels.other_thing(name) else "", run)]
-
-
-def _encloses(points: Sequence[tuple[float, float]]) -> bool:
-    """Whether points in order make an outline of their own: one that does not cross itself, and is no sliver."""
-    if len(set(points)) < 3 or not (polygon := shapely.Polygon(points)).is_valid:
-        return False
-    return rings.lacks_one_side(points) and polygon.area > _LEAST_AREA * polygon.length**2
-
-
-def _check_run(sheet: Sheet, heading: SheetRow, run: Sequence[_Corner], label_columns: Sequence[int]) -> None:
-    """Raise an `InputError` unless the corners in ``run`` can be one outline.
-
-    They cannot if they are all one point, if they differ in datum, zone or unit, or if a cell in the ``label_columns``
-    calls one of them something else, like "Residence".
-    """
-
-    def refuse(corner: _Corner, column: int | None, message: str, cure: str) -> InputError:
-        return InputError.of([sheet.problem(corner.row.number, column, message, cure)])
-
-    for column in label_columns:
-        if odd := _odd_one(run, column, is_remark=bool(REMARK.match(heading.cell(column)))):
-            message = f'"{odd.row.cell(column)[:60]}" does not sound like a corner of this outline'
-            raise refuse(odd, column, message, 'Remove the row. If it is a corner, describe it like "Fence corner".')
-    if len({corner.point for corner in run}) < 2:
-        raise refuse(run[0], None, "this outline has one point only", "List all its corners together.")
-    if other := next((corner for corner in run if corner.frame != run[0].frame), None):
-        message = "this corner has another datum, zone or unit than the first of its outline"
-        raise refuse(other, None, message, "Give the whole outline in one system.")
-
-
-def _odd_one(run: Sequence[_Corner], column: int, *, is_remark: bool) -> _Corner | None:
-    """The first corner whose label in ``column`` shows that it is no part of its outline; None if there is none.
-
-    Such a label names another thing, like "Residence". Where most labels say "fence" or "corner", and the column is no
-    remark, any label that could not be a corner's counts too.
-    """
-    texts = [corner.row.cell(column) for corner in run]
-    things = [labels.other_thing(text) for text in texts]
-    one_name = bool(things[0]) and all(thing == things[0] for thing, text in zip(things, texts, strict=True) if text)
-    if one_name and (all(texts) or labels.names_corner(texts[0])):
-        return None  # like "Boiler house NE"
-    stated = sum(labels.names_fence(text) or "corner" in words(text) for text in texts)
-    strict = not is_remark and stated >= 3 and 2 * stated >= len(run)
-    for corner, text, thing in zip(run, texts, things, strict=True):
-        if thing or (strict and not labels.names_corner(text)):
-            return corner
-    return None
-
-
-def _attributes(heading: SheetRow, run: Sequence[_Corner]) -> dict[str, str]:
+def _attributes(heading: SheetRow, run: Sequence[Corner]) -> dict[str, str]:
     """An outline's attributes by heading: the first value in each column, but the greatest of a height."""
     attributes = {}
     for column, title in enumerate(heading.cells):
@@ -289,27 +191,13 @@ def _attributes(heading: SheetRow, run: Sequence[_Corner]) -> dict[str, str]:
 def _unread_columns(table: Table) -> Iterator[tuple[str, Problem]]:
     """Yield the heading and a problem for each column of numbers that nothing reads and that may matter."""
     sheet, heading, rows = table.sheet, table.heading, table.rows
-    known = {*table.columns("place"), *frame_columns(heading, rows), *_group_columns(heading, rows)}
+    known = {*table.columns("place"), *frame_columns(heading, rows), *find_group_columns(heading, rows)}
     for column, text in enumerate(heading.cells):
         if read_axis(text) or is_height(text) or _NO_BEARING_ON_PLACE.search(words(text)):
             known.add(column)
     for column in point_tables.unknown_numbers(heading, rows, known):
         message = f'the numbers under "{heading.cell(column)[:60]}" are not read, and may bear on the outline'
         yield heading.cell(column), sheet.problem(heading.number, column, message, LEAVE_UNREAD)
-
-
-def _group_columns(heading: SheetRow, rows: Sequence[SheetRow]) -> list[int]:
-    """The indices of the columns that say which outline a row belongs to, like "Building" or "Ring".
-
-    An "ID" or a "Name" counts only with three rows or more for each value, as otherwise it labels single points. Rings,
-    parts and tiers are sorted last, since the first column gives the outline its name.
-    """
-    columns = []
-    for column, text in enumerate(heading.cells):
-        filled = {row.cell(column) for row in rows} - {""}
-        if _GROUP.fullmatch(words(text)) or (words(text) in ("id", "name") and 3 * len(filled) <= len(rows)):
-            columns.append(column)
-    return sorted(columns, key=lambda column: words(heading.cells[column]).startswith(("ring", "part", "tier")))
 
 
 def _degrees(sheet: Sheet, row: SheetRow, column: int, axis: Axis) -> float:

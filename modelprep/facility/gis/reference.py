@@ -7,9 +7,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import compress
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -21,6 +19,7 @@ from modelprep.facility.facts import as_fact
 from modelprep.facility.gis import labels, rings
 from modelprep.facility.gis.drawing import GisContents, GisFeature, is_height, stated_height
 from modelprep.facility.gis.files import read_drawing
+from modelprep.facility.gis.ground import ground_of, open_line, within_limit, without_neighbours
 from modelprep.facility.gis.projection import NAD27, Labelled
 from modelprep.facility.gis.sorting import Kind, kind_of, sort_for
 from modelprep.facility.model.units import BadValueError
@@ -30,7 +29,6 @@ from postproc.support.wording import some
 from postproc.verdict.ledger import Fact, State
 
 MOST_VERTICES = 1_000_000
-MOST_OUTLINES = 2_000
 FENCE = r"fence|bound|bndy|bdry|prop|perimeter"
 PUBLIC = r"public|access|road"
 BUILDINGS = r"build|bldg|struct"
@@ -45,13 +43,6 @@ _ALIKE = {
 
 Placer = Callable[[BaseGeometry, CRS | None, Labelled | None], BaseGeometry]
 """Moves a shape to the model's metres, given its system or else its table's headings."""
-
-
-class _NamedGround(NamedTuple):
-    """The name of a feature, and the ground that it encloses."""
-
-    name: str
-    ground: BaseGeometry
 
 
 def split_layer(path: Path) -> tuple[Path, str]:
@@ -76,7 +67,7 @@ class MapFile:
     headings: Mapping[str, str] = field(default_factory=dict)
     """The user's own meanings for headings, if the file is a table."""
     drawn_buildings: list[Problem] = field(default_factory=list)
-    """Receives a note of the buildings with heights that are left out of a boundary."""
+    """Receives a note of the buildings that are left out of a boundary."""
     sheet: str = ""
     """The sheet of a workbook that is named after its #, where ``layer`` names a shape on it."""
 
@@ -99,7 +90,7 @@ class MapFile:
     def boundary(self) -> BaseGeometry:
         """The property in the model's metres: its parcels, less its holes."""
         with self.blamed():
-            return self._ground(self._without_neighbours(self.features(FENCE)))
+            return ground_of(without_neighbours(self.features(FENCE), self.path.name, self.warn), self.warn)
 
     def footprint(self) -> tuple[BaseGeometry, list[GisFeature]]:
         """The ground that one building covers, and the features that give it."""
@@ -109,73 +100,7 @@ class MapFile:
             if 0 < len(fences) < len(features):
                 message = f'"{fences[0][:60]}" is among the outlines that are taken as one footprint'
                 self.warn("not honoured", message, f"Name the building's own, like {self.path.name}#Shop.")
-            return self._ground(features), features
-
-    def _ground(self, features: Sequence[GisFeature]) -> BaseGeometry:
-        """The ground that features enclose. A lone line that stays open is closed, with a warning."""
-        polygons, lines = rings.close_lines(feature.shape for feature in features)
-        if not polygons and len(lines) == 1 and len(lines[0].coords) > 3:
-            polygons.append(rings.enclosed(lines[0]))
-            message = f"the line does not close: its ends, {rings.gap(lines[0]):,.0f} m apart, are joined"
-            if rings.lacks_one_side(list(lines[0].coords)):
-                self.warn("used", message)
-            else:
-                self.warn("not honoured", message, "Draw the rest of it, since the join is longer than any side.")
-        elif lines:
-            cure = "Close the fence line, or name the one layer or shape that holds it, like site.kml#Fence."
-            raise BadValueError(_open_line(lines[0]), cure)
-        polygons = _within_limit(rings.distinct(polygons))
-        ground = rings.nest(polygons)
-        if len(polygons) > 1:
-            parcels = list(rings.simple_parts(ground))
-            holes = int(shapely.get_num_interior_rings(parcels).sum())
-            self.warn(
-                "used",
-                f"its {len(polygons)} outlines make the property: {len(parcels)} parcel(s), {holes} hole(s)",
-                "If some are not the fence, name the one that is, like site.kml#Fence.",
-            )
-        return ground
-
-    def _without_neighbours(self, features: list[GisFeature]) -> list[GisFeature]:
-        """The features, less the outlines that would add ground although their names say that it is not the site's.
-
-        A name like "School" says so. Beside an outline that is named as the fence, so does any name but a parcel's.
-        """
-        if not 1 < len(features) <= MOST_OUTLINES:
-            return features
-        outlines = [_NamedGround(feature.name, _enclosed([feature])) for feature in features]
-        fences = [outline for outline in outlines if labels.names_fence(outline.name)]
-        if fences:
-            is_ours = [labels.names_parcel(feature.name) for feature in features]
-        else:
-            is_ours = [not labels.other_thing(feature.name) for feature in features]
-        if not any(is_ours):
-            return features
-        self._check_fences(fences, list(compress(outlines, is_ours)))
-        site = _enclosed(list(compress(features, is_ours)))
-        kept = []
-        for feature, outline, ours in zip(features, outlines, is_ours, strict=True):
-            if not ours and outline.ground.area and site.area and not rings.lies_in(outline.ground, site):
-                message = f'the outline "{feature.name[:60]}" is left out of the property, so it is ambient air'
-                self.warn("replaced", message, 'If it is part of the property, name it like "Parcel 2".')
-            else:
-                kept.append(feature)
-        return kept
-
-    def _check_fences(self, fences: Sequence[_NamedGround], parcels: Sequence[_NamedGround]) -> None:
-        """Warn, and withhold the verdict, for each outline named as a fence that lies inside a parcel of another name.
-
-        An outline inside another becomes a hole, so the fenced ground would be cut out of the property.
-        """
-        tree = shapely.STRtree([parcel.ground for parcel in parcels])
-        for fence in fences:
-            for index in tree.query(fence.ground):
-                outer = parcels[index]
-                if labels.stem(outer.name) != labels.stem(fence.name) and rings.lies_in(fence.ground, outer.ground):
-                    inside = f'"{fence.name[:60]}" lies inside "{outer.name[:60]}"'
-                    cure = f"Name the one that bars the public, like {self.path.name}#{fence.name}."
-                    self.warn("not honoured", f"{inside}, and is taken as a hole in the property", cure)
-                    break
+            return ground_of(features, self.warn), features
 
     def areas(self, width: float | None = None) -> list[BaseGeometry]:
         """The public-access areas in the model's metres. With a ``width`` in metres, lines are roads' centre lines."""
@@ -191,8 +116,8 @@ class MapFile:
             polygons, lines = rings.close_lines(parts)
             if lines:
                 cure = 'Draw it as a polygon. A facility file takes a centre line as { file = ..., width = "40 ft" }.'
-                raise BadValueError(_open_line(lines[0]), cure)
-            return list(_within_limit(rings.distinct(polygons)))
+                raise BadValueError(open_line(lines[0]), cure)
+            return list(within_limit(rings.distinct(polygons)))
 
     def features(self, usual_layer: str, fields: Collection[str] = (), *, is_sorted: bool = True) -> list[GisFeature]:
         """The file's polygons and lines on one layer, with their names and attributes, in the model's metres.
@@ -229,13 +154,12 @@ class MapFile:
         kept, others = sort_for(_KINDS[usual_layer], shapes)
         if not others:
             return shapes
-        if usual_layer == FENCE and (
-            tall := [s.name for s in others if stated_height(s.attributes) and kind_of(s) == "building"]
-        ):
-            cure = f'Add [[building]] with file = "{self.path.name}".'
-            self.drawn_buildings.append(
-                Problem(f"its buildings {_quoted(tall)} are not modeled", str(self.path), cure=cure)
-            )
+        buildings = [shape for shape in others if kind_of(shape) == "building"]
+        if usual_layer == FENCE and buildings:
+            has_heights = all(stated_height(shape.attributes) for shape in buildings)
+            cure = f'Add [[building]] with file = "{self.path.name}"' + ("." if has_heights else " and their height.")
+            message = f"its buildings {_quoted([shape.name or shape.layer for shape in buildings])} are not modeled"
+            self.drawn_buildings.append(Problem(message, str(self.path), cure=cure))
         layers = {shape.layer for shape in shapes}
         usual = {layer for layer in layers if re.search(usual_layer, layer, re.IGNORECASE)}
         if len(layers) > 1 and len(usual) == 1 and not any(shape.layer in usual for shape in others):
@@ -344,25 +268,6 @@ class MapFile:
         self.facts.append(as_fact(problem, state))
 
 
-def _open_line(line: shapely.LineString) -> str:
-    """The message for a line whose ends do not meet."""
-    x, y = line.coords[0]
-    return f"the line that starts at [{x:.1f}, {y:.1f}] does not close, so it encloses no ground"
-
-
-def _within_limit(polygons: list[shapely.Polygon]) -> list[shapely.Polygon]:
-    """The polygons themselves, unless there are too many to be one facility's."""
-    if len(polygons) > MOST_OUTLINES:
-        raise BadValueError(f"it is over the limit of {MOST_OUTLINES:,} outlines", "Export the facility's own alone.")
-    return polygons
-
-
 def _quoted(names: Sequence[str]) -> str:
     """Up to 12 names in quotes, as a list for a message."""
     return some((f'"{name[:60]}"' for name in names if name), 12) or "no names"
-
-
-def _enclosed(features: Sequence[GisFeature]) -> BaseGeometry:
-    """All the ground inside the features' polygons and closed lines."""
-    polygons, _ = rings.close_lines(feature.shape for feature in features)
-    return shapely.union_all(polygons)

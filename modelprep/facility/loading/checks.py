@@ -167,7 +167,7 @@ def _placing_key(entry: Entry) -> str:
 
 
 def check_drawn_buildings(sources: list[Source], reading: Reading) -> None:
-    """Withhold the verdict of stacks with no building, if the boundary's file draws buildings with their heights."""
+    """Withhold the verdict of stacks with no building, if the boundary's file draws buildings."""
     if stacks := [source.id for source in sources if isinstance(source, Outlet) and source.building is None]:
         for problem in dict.fromkeys(reading.drawn_buildings):
             reading.warn(problem, "not honoured", sources=stacks)

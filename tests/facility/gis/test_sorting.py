@@ -53,3 +53,10 @@ def test_buildings_and_stacks_come_from_the_same_file(load, plant):
     assert [(b.id, b.levels[0].height) for b in facility.buildings] == [("Shop", pytest.approx(9.144))]
     assert facility.sources[0].location == pytest.approx((X + 30, Y), abs=2)
     assert not any(fact.withholds for fact in facility.facts)
+
+
+def test_buildings_with_no_height_withhold_the_verdict_until_they_have_one(load):
+    marks = mark("Fence", 200), mark("Shop", 20)
+    assert any("and their height" in fact.cure for fact in load(*marks).facts if fact.withholds)
+    facility = load(*marks, building=[{"file": "site.kml", "height": "30 ft"}])
+    assert not any(fact.withholds for fact in facility.facts)
