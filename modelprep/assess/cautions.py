@@ -104,10 +104,12 @@ def _limit_notes(judged: JudgedLimits) -> Iterator[str]:
 
 
 def _rule_warnings(facility: Facility) -> Iterator[str]:
-    """A sentence on a list of limits that shows no date, and one on the pollutants that it lacks."""
+    """A sentence on a list of limits that is old or shows no date, and one on the pollutants that it lacks."""
     if facility.agency_list and not facility.agency_list.date:
         yield "The list of limits shows no date. Give the date that you took it, as date under [limits]."
     if listed := facility.agency_list:
+        if listed.age_warning:
+            yield listed.age_warning
         toxics = (pollutant for pollutant in facility.pollutants if not pollutant.criteria)
         if absent := [p.name for p in toxics if not any(listed.rows_for(*typed) for typed in p.spellings)]:
             yield f"Not on the list of limits, so judged only by limits that are stated or derived: {some(absent)}."

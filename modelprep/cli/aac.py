@@ -60,6 +60,8 @@ def command(
             _show(name, derivation, rule_set.words.limit)
         if agency_list:
             say(" ".join((f"The list is {agency_list.citation}.", *agency_list.notes)))
+            if agency_list.age_warning:
+                say(f"Warning: {agency_list.age_warning}")
         if not all(limit.published for _, derivation in derivations for limit in derivation.limits):
             words = rule_set.words
             say(f"Derived by {words.derivation}, for emissions {hours_per_week:g} hours a week (--hours-per-week).")

@@ -83,6 +83,8 @@ def _print(combination: Combination) -> None:
     say(f"{counted(sources, 'source')} at {counted(receptors, 'receptor')}, by the rules for {combination.rules.name}")
     if combination.agency_list:
         say(f"Limits: {combination.agency_list.citation}")
+        if combination.agency_list.age_warning:
+            say(f"Warning: {combination.agency_list.age_warning}")
     say()
     headings = ("Pollutant", "Period", "ug/m3", "Limit", "Of limit", "Sum", "Result")
     print_table(headings, _rows(combination), numeric=(2, 3, 4))

@@ -147,7 +147,8 @@ def _of_terms(terms: Terms) -> Iterator[Fact]:
     """Yield a record of how the rules, the backgrounds and the unit rate were used."""
     yield used("--rules", f"The limits are those of the rules for {terms.rules.name}.")
     if terms.agency_list:
-        yield used("--limits", f"{terms.agency_list.citation} gives the limits of the substances on it.")
+        said = f"{terms.agency_list.citation} gives the limits of the substances on it."
+        yield used("--limits", f"{said} {terms.agency_list.age_warning}".strip())
     if terms.backgrounds:
         yield used("--background", "Each is added to the value of its pollutant and period.")
     if terms.unit_rate_g_s:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import datetime
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -15,6 +16,9 @@ from postproc.limits.substances import TOTAL_CHROMIUM, halves, named_substance
 from postproc.limits.table import NamedSubstance, name_key
 from postproc.rules.loading import DATA, index, shipped_name
 from postproc.support.wording import nearest_few
+
+OLD_YEARS = 6
+"""The age from which a list is called old."""
 
 Unit = Literal["µg/m³", "ppb", "per µg/m³"]
 Spelling = tuple[str, str | None]
@@ -68,6 +72,23 @@ class AgencyList:
         """The list's name, file and date, as the report gives them."""
         file = self.file.name if self.file and self.file.name != self.name else ""
         return f"{self.name} ({', '.join(filter(None, (file, self.date or 'undated')))})"
+
+    @property
+    def age_warning(self) -> str:
+        """A warning that the list is old, if its date shows that it is; else empty."""
+        this_year = datetime.date.today().year
+        if whole := re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", self.date):
+            year = max(map(int, whole))
+        elif short := re.search(r"[-/](\d\d)$", self.date):  # like 3/4/16
+            year = this_year - (this_year - int(short[1])) % 100
+        else:
+            return ""
+        if this_year - year < OLD_YEARS:
+            return ""
+        return (
+            f"The list of limits dates from {year}, about {this_year - year} years ago. Limits can fall many times "
+            "over in that time, so a pass on it may not stand. Get the agency's current list."
+        )
 
     def to_json(self) -> dict[str, str | None]:
         """The list's name, date and file, as JSON results give them."""

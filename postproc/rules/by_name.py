@@ -58,4 +58,4 @@ def provenance(
         yield f"The limits are derived by {rules.words.derivation} for {hours_per_week:g} hours a week; confirm them."
     elif agency_list and found.limits:
         yield f"The limits are from {agency_list.citation}; confirm that it is current."
-        yield from agency_list.notes
+        yield from filter(None, (agency_list.age_warning, *agency_list.notes))
