@@ -11,6 +11,7 @@ from modelprep.facility.tables.headings import (
     REMARK_KEY,
     Heading,
     Vocabulary,
+    heads_references,
     known_unit,
     split_unit,
     term,
@@ -23,20 +24,25 @@ from postproc.limits.cas import cas_digits
 CAS_LABEL = re.compile(r"(?i)cas[ .]*(no\.?|number|#|rn)?")
 
 _SOURCE = (
-    r"((emission|model|aermod)?(source|stack|point|src)(group|grp)?|emissionunit|group|epn|eu)(id|no|name)?|unitid|id"
+    r"((emission|model|aermod)?(source|stack|point|src)(group|grp)?|emissionunit|group|epn?|eu|releasepoint|vent)(id|no|name)?"
+    r"|(unit|model|aermod)?id"
 )
-_POLLUTANT = r"(air)?(pollutant|chemical|substance|compound|contaminant|constituent|species|toxic|hap|tap)s?(name)?"
+_POLLUTANT = (
+    r"(air|toxic|hazardous|chemical)*(pollutant|poll?|chemical|substance|compound|contaminant|constituent|species|toxic"
+    r"|hap|tap)s?(name|abbrev|desc(ription)?)?"
+)
+_CAS = r"cas(no|number|rn)?"
 # As the words of `headings.words` spell each period.
 _PERIODS = {
     "15-min": r"15 ?min(ute)?s?",
-    "1-hr": r"(1|one) ?h(ou)?r|hourly|short ?term",
+    "1-hr": r"(1|one) ?h(ou)?r|hourly|max ?hr|short ?term",
     "3-hr": r"3 ?h(ou)?r",
     "8-hr": r"8 ?h(ou)?r",
     "24-hr": r"24 ?h(ou)?r|daily",
     "month": r"month(ly)?",
     "annual": r"annual(ized)?|yearly|long ?term",
 }
-_IDLE_WORDS = r"emissions?|rates?|max(imum)?|average|avg|mean|peak|potential|allowable|modell?ed|proposed|pte"
+_IDLE_WORDS = r"emissions?|emi?s|rates?|max(imum)?|average|avg|mean|peak|potential|allowable|modell?ed|proposed|pte"
 _BESIDE_A_NAME = re.compile(
     r"(?i)(?<![^\W_])(" + "|".join([*_PERIODS.values(), _IDLE_WORDS]).replace(" ?", "[ _-]?") + r")(?![^\W_])\.?"
 )
@@ -58,6 +64,8 @@ def _named_column(text: str) -> Heading | None:
     another kind of unit, like "Height (ft)", gives None.
     """
     if not text or any(known_unit(inside, kind) for inside in _BRACKET.findall(text) for kind in _OTHER_KINDS):
+        return None
+    if heads_references(text):
         return None
     unit = known_unit(text.strip("()[] "), units.RATE)
     subject = "" if unit else text
@@ -84,10 +92,10 @@ def _without_unit(text: str, unit: str) -> str:
 
 RATES = Vocabulary(
     [
-        term("source", _SOURCE),
+        term("source", f"({_SOURCE})({_CAS})?(units?)?"),  # the labels of further rows of headings may follow
         term("pollutant", _POLLUTANT),
-        term("corner", rf"({_SOURCE})({_POLLUTANT})|({_POLLUTANT})({_SOURCE})|name"),
-        term("cas", r"cas(no|number|rn)?"),
+        term("corner", rf"({_SOURCE})({_POLLUTANT})|({_POLLUTANT})({_SOURCE})|name|rowlabels"),
+        term("cas", f"{_CAS}|polid"),
         term("unit", r"(rate)?units?|uom"),
         term("period", r"(averaging|avg)?(period|time)"),
         term(REMARK_KEY, r"(source|stack|unit)?description"),
@@ -104,7 +112,11 @@ def is_rate_table(heads: Sequence[Heading]) -> bool:
     keys = {head.key for head in heads}
     if keys >= {"pollutant", "rate"} and keys & {"source", "unit"}:
         return True
-    if heads[0].key == "cas" and all(cas_digits(head.text) for head in heads[1:] if head.text):
+    if (
+        heads[0].key == "cas"
+        and "pollutant" not in keys
+        and all(cas_digits(head.subject) for head in heads[1:] if head.subject)
+    ):
         return False  # a row of the numbers of pollutants that stand across
     has_a_bare_corner = not heads[0].text or (heads[0].key == "rate" and bool(heads[0].unit))
     has_a_first_column = bool(keys & {"source", "pollutant", "corner", "cas"}) or heads[0].key == "unit"

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modelprep.facility.model import units
-from modelprep.facility.tables.cas_dates import read_cas
+from modelprep.facility.tables.cas_dates import read_cas, split_cas
 from modelprep.facility.tables.cells import NUMBER, SheetRow
-from modelprep.facility.tables.headings import REMARK, Heading, known_unit
+from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, known_unit
 from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
 from modelprep.read.rate_headings import CAS_LABEL, RATES, is_rate_table, named_period
@@ -53,13 +53,15 @@ def read_rate_table(path: Path) -> RateTable:
     tables = find_tables(sheets, RATES, is_rate_table)
     rates: list[_Rate] = []
     unread = unread_rows(sheets, tables)
+    facts = [used(path.name, f"{path.name} gives the rates.")]
     for table in tables:
         layout = _Layout(table)
         rates += layout.rates()
+        if layout.filled_down:
+            facts.append(used(path.name, "A row with no source takes that of the row above it."))
         unread += table.unread()
     if not rates:
         raise InputError("no table of rates is found in it", file=path, cure=_LAYOUTS)
-    facts = [used(path.name, f"{path.name} gives the rates.")]
     for problem, has_numbers in unread:
         where = ", ".join(filter(None, (path.name, problem.place)))
         reason = f"{where}: {problem.message}."
@@ -72,6 +74,8 @@ class _Layout:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self.filled_down = False
+        _keep_model_id(table)
         self.source, self.pollutant, self.unit = (table.column(key) for key in ("source", "pollutant", "unit"))
         if self.unit is not None and not any(known_unit(row.cell(self.unit), units.RATE) for row in table.rows):
             if self.source is None:  # "Unit" is an emission unit
@@ -81,6 +85,9 @@ class _Layout:
         if self.source is None and self.pollutant is None:
             self._read_the_corner()
         is_long = self.source is not None and self.pollutant is not None
+        for index, head in enumerate(table.heads):
+            if head.text.casefold() == "multiplier" and all(row.cell(index) == "1" for row in table.rows):
+                table.heads[index] = Heading(head.text, REMARK_KEY)
         subjects = {head.subject for head in table.heads if head.key == "named" and head.unit}
         if is_long and len(subjects) == 1 and not table.columns("rate"):  # as under "Controlled (lb/hr)" alone
             table.heads[:] = [head._replace(key="rate") if head.subject and head.unit else head for head in table.heads]
@@ -122,7 +129,9 @@ class _Layout:
         """
         table, heads = self.table, self.table.heads
         table.check_shifts(self.columns)
-        across: dict[int, Spelling] = {index: (heads[index].subject, None) for index in self.columns}
+        across: dict[int, Spelling] = {}
+        if self.pollutant is None:
+            across = {index: self._headed_spelling(index) for index in self.columns}
         rows = []
         for row in table.rows:
             if self.pollutant is None and CAS_LABEL.fullmatch(row.cell(self.source or 0)):
@@ -132,7 +141,7 @@ class _Layout:
         usual = {index: self._usual(index) for index in self.columns}
         texts = [head.text for head in heads]
         repeats = {index: texts[:index].count(texts[index]) for index in self.columns}
-        for row in rows:
+        for row in self._with_sources(rows):
             filled = [index for index in self.columns if row.cell(index)]
             if not filled:
                 continue
@@ -154,6 +163,17 @@ class _Layout:
                 key = source or heads[index].subject, pollutant or across[index], rate[1], repeats[index]
                 highest[key] = max(rate[0], highest.get(key, 0.0))
             yield from (_Rate(*key[:3], g_s) for key, g_s in highest.items())
+
+    def _with_sources(self, rows: Sequence[SheetRow]) -> Iterator[SheetRow]:
+        """Yield the rows of a list. One with a pollutant and no source takes that of the row just above it."""
+        above = SheetRow(0, ())
+        for row in rows:
+            if self.source is None or self.pollutant is None or row.cell(self.source) or above.number != row.number - 1:
+                above = row
+            else:
+                above = row.with_cell(self.source, above.cell(self.source))
+                self.filled_down = True
+            yield above
 
     def _cell(self, row: SheetRow, index: int) -> str:
         """A cell with a decimal point, whichever mark the sheet has; empty if that is in doubt."""
@@ -215,12 +235,32 @@ class _Layout:
         if cas_column is None or not (typed := self.table.text(row, cas_column)):
             return name, None
         with self.table.at(row, cas_column):
-            cas, _ = read_cas(typed, name)
-            try:
-                identity(name, cas)
-            except ValueError as error:
-                raise units.BadValueError(str(error), "Correct the name or the number.") from None
-        return name, cas
+            return _agreed(name, typed)
+
+    def _headed_spelling(self, index: int) -> Spelling:
+        """The pollutant that heads a column, with any CAS number that stands beside or under its name."""
+        with self.table.at(self.table.heading, index):
+            return _agreed(*split_cas(self.table.heads[index].subject))
+
+
+def _agreed(name: str, typed_cas: str) -> Spelling:
+    """A name with its CAS number, if it has one. Raises `BadValueError` if they are of different substances."""
+    if not typed_cas:
+        return name, None
+    cas, _ = read_cas(typed_cas, name)
+    try:
+        identity(name, cas)
+    except ValueError as error:
+        raise units.BadValueError(str(error), "Correct the name or the number.") from None
+    return name, cas
+
+
+def _keep_model_id(table: Table) -> None:
+    """Of several columns that name the source, keep the one that names it as the runs do, if its heading says so."""
+    columns = table.columns("source")
+    of_runs = [index for index in columns if re.search(r"(?i)model|aermod|group", table.heads[index].text)]
+    if len(of_runs) == 1:
+        table.set_aside(set(columns) - set(of_runs))
 
 
 def _gathered(path: Path, rates: Sequence[_Rate], facts: list[Fact]) -> RateTable:

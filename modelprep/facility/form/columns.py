@@ -66,7 +66,7 @@ def _hours(span: str, spellings: str) -> FormColumn:
 
 
 _GAS = "(stack|stk|exit|exhaust|exh|discharge|outlet|release|flue|gas|air|actual|design){0,4}"
-_OWNER = "(emissions?(point|pt|source)|release(point|pt)|epn?|source|src|stack(vent)?|stk|vent|point|flare)"
+_OWNER = "(emissions?(point|pt|source)|rel(ease)?(point|pt)|epn?|source|src|stack(vent)?|stk|vent|point|flare)"
 _STACK = "(stack|stk|vent|duct|exit|outlet|discharge|exhaust|opening|tip|top)"
 _NUMBER = "ids?|no|idno|num(ber)?|idnumber|identifi(er|cation)|code|tag|designation"
 _SIZE = "(dimension|dim|length|size)"
@@ -82,10 +82,14 @@ _ALL = (
         "Description/Name",
         f"({_OWNER}|(emissions?)?unit|equipment|process)?(descriptionname|namedescription|description|descr?|name)",
     ),
-    FormColumn("type", "Source Type", "(source|src|model(source)?)?type"),
+    FormColumn("type", "Source Type", "((point)?source|src|model(source)?|(rel(ease)?|emission)(point|pt))?type?"),
     FormColumn("anchor", "Coordinates Refer To", "(coordinates?)(referto|are|at|reference)|referencepoint|anchor"),
     FormColumn("zone", "UTM Zone", "(utm)?(coordinates?|location)?(utm)?zone"),
-    FormColumn("datum", "Datum", "(utm|horiz(ontal)?|coord(inate)?s?)*datum|projection|coordinatesystem"),
+    FormColumn(
+        "datum",
+        "Datum",
+        "(utm|horiz(ontal)?|ref(erence)?|coord(inate)?s?)*datum|projection|coord(inate)?sys(tem)?|crs|epsg(code)?",
+    ),
     _feet(
         "height",
         "Release Height – AGL",
@@ -110,9 +114,14 @@ _ALL = (
         choices=("Vertical", "Horizontal", "Downward"),
     ),
     FormColumn("outlet", "Outlet Type", f"({_STACK}|release)+(type|config(uration)?)|discharge|outlet|release"),
-    _yes_no("rain_cap", "Rain Cap (Y/N)", "(stack)?(has)?(rain|weather)?(cap|capped|hat)(stack|present|installed)?"),
+    _yes_no(
+        "rain_cap",
+        "Rain Cap (Y/N)",
+        f"{_STACK}?(has)?((rain|weather)?(cap|capped|hat)|obstruct(ed|ion))(stack|present|installed)?",
+    ),
     _yes_no("horizontal", "Horizontal (Y/N)", f"{_STACK}?horiz(ontal)?({_STACK}|release)?"),
     _yes_no("vertical", "Vertical (Y/N)", f"{_STACK}?vert(ical)?({_STACK}|release)?"),
+    _yes_no("unobstructed", "Unobstructed (Y/N)", f"({_STACK}|vertical(ly)?)*unobstructed({_STACK}|vertical(ly)?)*"),
     _yes_no("downward", "Downward (Y/N)", f"{_STACK}?downward({_STACK}|release)?"),
     _feet(
         "fence_distance",
@@ -152,10 +161,10 @@ _ALL = (
     FormColumn(
         "pollutant",
         "Pollutant Name",
-        "(source|air|toxic|regulated|hazardous|name)*(pollutant|poll|chemical|compound|substance|contaminant|constituent"
-        "|specie|analyte|toxic|[ht]ap)s?(name|emitted|[ht]aps?)?",
+        "(source|air|toxic|regulated|hazardous|name|componentor)*(pollutant|poll|chemical|compound|substance|contaminant|constituent"
+        "|specie|analyte|toxic|[ht]ap)s?(name|desc(ription)?|emitted|[ht]aps?)?",
     ),
-    FormColumn("cas", "CAS #", "cas(registry)?(no|number|rn)?"),
+    FormColumn("cas", "CAS #", "cas(registry)?(no|num|nbr|number|rn)?"),
     _rate("rate", "Emission Rate", "(max(imum)?)?(hourly)?(modeled)?(emissions?(rates?)?|rate)"),
     _yes_no("same_as_permitted", "Same as Permitted?", "sameaspermit(ted)?"),
     FormColumn(

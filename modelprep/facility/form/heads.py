@@ -30,7 +30,7 @@ _FILLER = re.compile(
 # A row of headings has one of these words, or an empty corner.
 _HINT = re.compile(
     r"(?i)(?<![a-z])(id|cas|ht|epn?|[ht]aps?|pte|tpy)(?![a-z])|pollutant|chemical|compound|substance|contaminant|height|"
-    r"buoyan|easting|emission|dia|vertex|stack|source|unit|point|vent|name|rate|parameter|species|/h|/s|^$"
+    r"buoyan|easting|emission|dia|vertex|stack|source|unit|point|vent|name|rate|parameter|species|labels|total|/h|/s|^$"
 )
 
 
@@ -50,8 +50,7 @@ def form_vocabulary(names: SourceNames, stated: Mapping[str, str]) -> Vocabulary
         numbered=lambda text: text in names.ids or not split_period(text)[0].strip(),
         remark=_REMARK,
         hint=_HINT,
-        stated=stated,
-    )
+    ).stating(stated)
 
 
 _PLAIN = form_vocabulary(SourceNames(), {})

@@ -9,7 +9,7 @@ from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.headings import words
 
 DIRECTIONS = {
-    0.0: r"v|vert(ical(ly)?)?( up(wards?)?)?|up(wards?)?( vertical)?",
+    0.0: r"v|vert(ical(ly)?)?( up(wards?)?)?|up(wards?)?( vertical)?|default",
     90.0: r"h|hor(iz(ontal(ly)?)?)?|horz|side( ?wall|ways)?|pointhor",
     180.0: r"d|down(wards?)?( facing)?( vent)?|goose ?neck|vertical down(wards?)?",
 }
@@ -18,7 +18,7 @@ YES_NO_DIRECTIONS = {"vertical": 0.0, "horizontal": 90.0, "downward": 180.0}
 """The keys of the columns that ask whether a stack points one way, and that way."""
 
 _OPEN = re.compile(r"\b(uncapped|unobstructed|unrestricted|open|(no|not|without( a)?|w o) (rain ?)?(cap(ped)?|hat))\b")
-_CAPPED = re.compile(r"\b((with( a)?|w) )?((rain|weather) ?)?(cap(ped)?|hat)\b|\bpointcap\b")
+_CAPPED = re.compile(r"\b((with( a)?|w) )?((rain|weather) ?)?(cap(ped)?|hat)\b|\b(pointcap|obstructed)\b")
 _IDLE = re.compile(r"\b(stack|vent|point|source|discharge|release|outlet|exhaust|and)\b")
 
 
@@ -57,6 +57,16 @@ def settle_discharge(values: dict[str, Any]) -> None:
     answers = {angle: values.pop(key) for key, angle in YES_NO_DIRECTIONS.items() if key in values}
     angles = {discharge.angle for discharge in said} - {None} | {angle for angle, yes in answers.items() if yes}
     caps = {discharge.capped for discharge in said} - {None} | ({values["rain_cap"]} if "rain_cap" in values else set())
+    if (unobstructed := values.pop("unobstructed", None)) is not None and (unobstructed or angles <= {0.0}):
+        caps.add(not unobstructed)
+        if (
+            not unobstructed
+            and not angles
+            and not any(discharge.capped for discharge in said)
+            and "rain_cap" not in values
+        ):
+            cure = 'Add a column "Discharge Orientation" that says capped, horizontal or downward.'
+            raise BadValueError("the row says that the outlet is obstructed, but not how", cure)
     if len(angles) > 1 or len(caps) > 1 or any(answers.get(angle) is False for angle in angles):
         raise BadValueError("the row's columns disagree on the outlet's direction or its cap", "Make them agree.")
     if not angles and answers.get(0.0) is False:

@@ -36,12 +36,12 @@ _ROLES = ("place", "center", "southwest", "start", "end")
 _BUILDING = ("building_height", "building_length", "building_width")
 _ANCHOR = "|".join(ANCHORS.values())
 _OF_ANY_SOURCE = ("alias", "days_per_week", "days_per_year", "weeks_per_year")
-_OF_STACKS = ("outlet", "opening_length", "opening_width", "outlet_area", *YES_NO_DIRECTIONS)
+_OF_STACKS = ("outlet", "opening_length", "opening_width", "outlet_area", "unobstructed", *YES_NO_DIRECTIONS)
 _LEAVE = 'To leave it unread, start its heading with "Note".'
 # Left unread, these would give their sources a default that lowers the concentration.
 _VITAL = {
     "rain_cap": r"\bcap|\brain",
-    "orientation": r"orient|horizontal",
+    "orientation": r"orient|horizontal(?! (accuracy|collection))",
     "building_height": r"building|bldg",
     "angle": r"angle|rotat",
     "period": r"averag|period",

@@ -29,11 +29,13 @@ _PERIODS = {
 }
 _PERIOD_WORDS = {period: re.compile(rf"(?i)(?<![\w.])({pattern})\b") for period, pattern in _PERIODS.items()}
 _RATE_WORDS = re.compile(
-    r"(?i)\b(emissions?|emiss|emis|emitted|rates?|er|pte|potential([- ]to[- ]emit)?|max(imum)?|peak|hourly|"
+    r"(?i)\b(emissions?|emiss|emis|emitted|rates?|er|q|pte|potential([- ]to[- ]emit)?|max(imum)?|peak|hourly|"
     r"short[- ]?term|worst[- ]case|modell?ed|proposed|requested|allowable|permit(ted)?( limit)?|(un)?controlled|"
-    r"(after|with|post)[- ]controls?|mass|amount|value|quantity)\b\.?"
+    r"(after|with|post)[- ]controls?|mass|amount|amt|value|quantity)\b\.?"
 )
-_IDLE_WORDS = re.compile(r"(?i)\b(of|for|from|by|in|at|per|air|toxics?|pollutants?|sources?|stacks?|[ht]aps?)\b(?!-)")
+_IDLE_WORDS = re.compile(
+    r"(?i)\b(of|for|from|by|in|at|per|air|toxics?|pollutants?|contaminants?|sources?|stacks?|[ht]aps?)\b(?!-)"
+)
 _USUAL = re.compile(r"(?i)\b(actual|average|avg|mean|typical|normal)\b\.?")
 # What shows that a heading is of something else than a plain rate: a share, a concentration or a multiplier.
 _OTHER_MEASURE = re.compile(

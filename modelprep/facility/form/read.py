@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from modelprep.facility.entries import Document, Entry, identifier
-from modelprep.facility.form.block import TableBlock
+from modelprep.facility.form.block import ELSEWHERE_KEY, TableBlock
 from modelprep.facility.form.blocks import BlockFinder
 from modelprep.facility.form.joining import FormSources, with_further_data
 from modelprep.facility.form.names import SourceNames
@@ -23,7 +23,7 @@ from modelprep.facility.gis.projection import is_nad27
 from modelprep.facility.reading import Reading
 from modelprep.facility.tables.finding import SET_ASIDE
 from modelprep.facility.tables.frames import note_words
-from modelprep.facility.tables.headings import DATUM, words
+from modelprep.facility.tables.headings import DATUM
 from modelprep.facility.tables.sheets import Sheet, read_sheets
 from postproc.support.errors import InputError, Problem
 from postproc.support.paths import split_sheet
@@ -69,7 +69,7 @@ def add_tables(document: Document, paths: Sequence[Path], area_coordinates: str,
     names = SourceNames()
     for entry in document["source"]:
         names.add(identifier(entry), identifier(entry, "description"))
-    finder = BlockFinder(names, {words(typed): meant for typed, meant in reading.headings.items()})
+    finder = BlockFinder(names, reading.headings)
     for sheets in files.values():
         with suppress(InputError):  # it is met again below
             finder.learn_sources(_of_form(sheets))
@@ -193,6 +193,21 @@ def _check_noted_datum(sheet: Sheet, blocks: Sequence[TableBlock], reading: Read
             return
 
 
+def _each_once(read: Sequence[tuple[TableBlock, Entry]]) -> list[tuple[FormTable, Entry]]:
+    """The rows of sources with their tables, less those that repeat another table's row beside further rates.
+
+    A workbook with a sheet for each pollutant lists each stack again on every one.
+    """
+    rows = []
+    first: dict[str, tuple[TableBlock, Entry]] = {}
+    for block, row in read:
+        earlier_block, earlier = first.setdefault(identifier(row), (block, row))
+        is_repeat = earlier_block is not block and earlier.values == row.values and block.columns(ELSEWHERE_KEY)
+        if block.table and not is_repeat:
+            rows.append((block.table, row))
+    return rows
+
+
 def _add(
     document: Document,
     read: list[tuple[TableBlock, Entry]],
@@ -205,7 +220,7 @@ def _add(
     Totals are not added, but checked against the emissions. ``area_coordinates`` says which point of an area a row
     gives: "center", "southwest", empty if the facility file does not say, or None if there is no such file.
     """
-    rows = [(block.table, row) for block, row in read if block.table and block.table is not RATES]
+    rows = _each_once([(block, row) for block, row in read if block.table is not RATES])
     placed = [(table, row) for table, row in rows if table not in (BUOYANT, VERTICES, MORE)]
     placed = with_further_data(placed, [row for table, row in rows if table is MORE], names, reading)
     sources = FormSources((source_entry(row, table, reading, area_coordinates) for table, row in placed), reading)

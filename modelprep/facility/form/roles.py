@@ -8,6 +8,7 @@ from collections.abc import Callable
 from modelprep.facility.form.block import TableBlock
 from modelprep.facility.form.columns import COLUMNS
 from modelprep.facility.form.names import SourceNames
+from modelprep.facility.form.recognising import recognise_columns
 from modelprep.facility.form.unread import is_pollutant
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import NOTHING, NUMBER
@@ -16,13 +17,14 @@ from modelprep.facility.tables.headings import (
     Heading,
     known_unit,
     length_unit,
+    spaced,
     split_unit,
     units_named,
     words,
 )
 from modelprep.facility.tables.marks import without_marks
 
-_UNITS_HEADING = re.compile(r"(\w+ ){0,2}(units?( of measure)?|uom)")
+_UNITS_HEADING = re.compile(r"(\w+ ){0,4}(units?( of measure)?|uom)( code)?")
 _NAMING_WORD = re.compile(r"(?i)\b(?:(pollutant|toxic|[ht]ap)|stack|source)s?$")
 _ALL_ARE_IN = re.compile(r"(?i)\ball (dimensions|lengths|temperatures|velocities)\b[^.;]*")
 
@@ -38,9 +40,10 @@ def settle_roles(block: TableBlock, names: SourceNames) -> None:
             has_no_other = "pollutant" not in block.keys if found[1] else "id" not in block.keys
             if has_no_other and index == next(column for column, head in enumerate(heads) if head.text):
                 heads[index] = Heading(found[0], "pollutant" if found[1] else "id")
+    recognise_columns(block)
     _take_units_from_notes(block)
     for index, head in enumerate(heads):
-        if head.key in ("", "alias") and _UNITS_HEADING.fullmatch(words(head.text)):
+        if head.key in ("", "alias") and _heads_units(head):
             _take_units_from_column(block, index)
     for index in block.columns("flow"):
         has_actual = "velocity" in block.keys or any(heads[other].unit for other in block.columns("flow"))
@@ -54,6 +57,11 @@ def _share(block: TableBlock, column: int, test: Callable[[str], object]) -> flo
     """The share of a column's first cells that pass a test."""
     cells = block.sample(column)
     return sum(map(bool, map(test, cells))) / len(cells) if cells else 0.0
+
+
+def _heads_units(head: Heading) -> bool:
+    """Whether a heading is like "Units" or "StackHeightUOM"."""
+    return _UNITS_HEADING.fullmatch(words(spaced(head.text))) is not None
 
 
 def _take_units_from_notes(block: TableBlock) -> None:
@@ -82,7 +90,7 @@ def _take_units_from_column(block: TableBlock, column: int) -> None:
     kind = COLUMNS[before.key].kind if before.key in COLUMNS else None
     served = [column - 1]
     if all(known_unit(unit, units.RATE) for unit in typed):
-        is_shared = sum(bool(_UNITS_HEADING.fullmatch(words(head.text))) and not head.key for head in heads) <= 1
+        is_shared = sum(_heads_units(head) and not head.key for head in heads) <= 1
         kind, served = units.RATE, block.columns("rate") if is_shared else served
         served = [index for index in served if not heads[index].unit] or served
     if kind is None or not served or not all(known_unit(unit, kind) for unit in typed):
@@ -102,8 +110,16 @@ def _take_units_from_column(block: TableBlock, column: int) -> None:
 
 
 def _choose_pollutant(block: TableBlock) -> None:
-    """Where rates have no column headed as the pollutant's, take one that holds pollutants' names."""
-    if "pollutant" in block.keys or "height" in block.keys:
+    """Where rates have no column headed as the pollutant's, take one that holds pollutants' names.
+
+    Beside a column of names, one of bare digits holds their CAS numbers, as in an inventory's "poll".
+    """
+    headed = block.columns("pollutant")
+    coded = [index for index in headed if _share(block, index, str.isdigit) == 1]
+    if len(headed) == 2 and len(coded) == 1 and "cas" not in block.keys:
+        block.heads[coded[0]] = Heading(block.heads[coded[0]].text, "cas")
+    has_plain_rates = any(not block.heads[index].subject for index in block.columns("rate"))
+    if "pollutant" in block.keys or ("height" in block.keys and not has_plain_rates):
         return
     for index in block.columns("", "description", "alias", REMARK_KEY):
         if block.heads[index].text.casefold().startswith("note"):
@@ -123,7 +139,8 @@ def _choose_id(block: TableBlock, names: SourceNames) -> None:
     if "height" in block.keys:
         numbering = [index for index in block.columns(REMARK_KEY) if words(heads[index].text) in ("no", "item")]
         chosen = max(headed, key=lambda index: _rank(heads[index].text), default=None)
-        chosen = next(iter(others + numbering), None) if chosen is None else chosen
+        labels = [index for index in block.columns("")[:1] if _holds_ids(block, index)]
+        chosen = next(iter(others + numbering + labels), None) if chosen is None else chosen
     elif len(headed) == 1:
         return
     else:
@@ -139,7 +156,15 @@ def _choose_id(block: TableBlock, names: SourceNames) -> None:
         heads[chosen] = Heading(heads[chosen].text or "ID", "id")
 
 
-def _rank(heading: str) -> tuple[bool, bool]:
-    """How surely a heading is that of the modeled source's ID: it says ID or number, and it names the outlet."""
-    said = words(heading)
-    return bool(re.search(r"id|no\b|number|epn", said)), bool(re.search(r"stack|point|\bep|model|vent", said))
+def _holds_ids(block: TableBlock, column: int) -> bool:
+    """Whether a column under a heading of the user's own stands before every known one, and holds short labels."""
+    is_first = not any(head.key for head in block.heads[:column])
+    return is_first and _share(block, column, lambda cell: len(cell) <= 20 and not NUMBER.fullmatch(cell)) == 1
+
+
+def _rank(heading: str) -> list[bool]:
+    """How surely a heading is that of the modeled source's ID: it names the model, says ID, and names the outlet."""
+    return [
+        bool(re.search(sign, words(heading)))
+        for sign in ("model|aermod", r"id|no\b|number|epn", r"stack|point|\bep|vent")
+    ]

@@ -9,18 +9,23 @@ from functools import lru_cache
 
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import NUMBER, SheetRow
-from modelprep.facility.tables.headings import names_nad27, split_unit, words
+from modelprep.facility.tables.headings import names_nad27, spaced, split_unit, words
 from modelprep.facility.tables.points import is_count
 from postproc.limits import criteria_pollutant, identify
 
 _CLERICAL = re.compile(
     r"\b(ids?|fid|objectid|no|name|codes?|scc|sic|naics|airs|dated?|installed|built|constructed|permit|phone|fax|zip|"
     r"address|page|rev|revision|version|project|job|model|serial|county|contact|prepared|signed|signature|form|dhec|"
-    r"cas|mw|molecular weight|efficiency)\b|^(year|row|item|line|unit|emission unit)$"
+    r"cas|mw|molecular weight|efficiency|fips|region|accuracy|moisture|hp|"
+    r"(inventory|reporting|calendar) year)\b"
+    r"|^(year|row|item|line|unit|emission unit)$"
 )
 _MEASURE = re.compile(r"\b(rates?|emissions|height|hours|stacks|units|vents|sources|limit)\b")
+_ANSWERS = ("y", "yes", "n", "no", "true", "false", "x")
+_SHARE_OF_TOTAL = re.compile(r"(?i)(%|percent) of (the )?(overall|total|facility)\b")
 _OTHER_SYSTEM = re.compile(r"\b(units|uom|unit of|crs|epsg|coordinate system)\b")
 _WORSE_OUTLET = re.compile(r"\b(capped|rain ?(cap|hat)|horizontal|downward|goose ?neck|obstructed)\b")
+_OF_THE_OUTLET = re.compile(r"obstruct|\b(vertical|caps?|covered|downward|goose ?neck|fugitive)\b")
 
 
 @lru_cache(maxsize=4096)
@@ -34,19 +39,25 @@ def is_pollutant(text: str) -> bool:
 def _is_clerical(label: str) -> bool:
     """Whether a heading or a label is that of a reference number, a date or the like."""
     is_fault = label.startswith("#") and label[1:2].isupper()  # like #REF!, whose # is no "number"
-    return not is_fault and bool(_CLERICAL.search(words(label))) and not _MEASURE.search(words(label))
+    said = words(spaced(label))
+    return not is_fault and bool(_CLERICAL.search(said)) and not _MEASURE.search(said)
 
 
 def column_may_matter(heading: str, cells: Sequence[str]) -> bool:
     """Whether a column that is not read could change the results, judged by its heading and its cells' text.
 
     It could if it holds numbers other than IDs, dates and the like, or if its heading names units or a coordinate
-    system. It also could if a cell gives a rate, the NAD27 datum, or an outlet that lessens plume rise, such as a cap.
+    system, or asks about the outlet. It also could if a cell gives a rate, the NAD27 datum, or an outlet that lessens
+    plume rise, such as a cap.
     """
     filled = set(cells) - {""}
+    if _SHARE_OF_TOTAL.match(heading):
+        return False
     if any(NUMBER.fullmatch(cell) for cell in filled) and not (_is_clerical(heading) or is_count(cells)):
         return True
     if _OTHER_SYSTEM.search(words(heading)) and not _is_clerical(heading):
+        return True
+    if _OF_THE_OUTLET.search(words(heading)) and any(words(cell) in _ANSWERS for cell in filled):
         return True
     return any(_WORSE_OUTLET.search(words(cell)) or names_nad27(words(cell)) or _holds_rate(cell) for cell in filled)
 

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from modelprep.facility.form.columns import BUOYANCY, COLUMNS, EVERY_PERIOD
-from modelprep.facility.form.outlets import DIRECTIONS, Discharge, read_discharge
+from modelprep.facility.form.outlets import DIRECTIONS, YES_NO_DIRECTIONS, Discharge, read_discharge
 from modelprep.facility.form.unread import is_pollutant
+from modelprep.facility.gis.projection import is_nad27
 from modelprep.facility.model import units
 from modelprep.facility.model.emissions import read_period
 from modelprep.facility.model.fields import read_number, read_word
@@ -251,16 +252,22 @@ def _building(cells: Cells, text: str) -> list[str]:
 
 
 def _datum(_: Cells, text: str) -> Frame:
-    """The datum in a cell, with any UTM zone. One that is not NAD27, NAD83 or WGS 84 is refused."""
+    """The datum in a cell, with any UTM zone, or a whole system. Any datum but NAD27, NAD83 or WGS 84 is refused."""
     frame = read_system(text)
-    if frame.nad27 is None or frame.crs is not None:
+    if (
+        frame.crs is not None
+        and frame.crs.datum
+        and re.search("North American|NAD83|World Geodetic", frame.crs.datum.name)
+    ):
+        return Frame(frame.crs if frame.crs.is_projected else None, nad27=is_nad27(frame.crs))
+    if frame.nad27 is None and (frame.crs is not None or "utm" not in words(text)):
         raise BadValueError(f'"{text[:60]}" is not a known datum', "Write NAD83 or NAD27.")
     return frame
 
 
 _PLAIN_NUMBERS = "hours_per_day hours_per_week hours_per_year vertex_count vertex lanes order batch.per_year"
 _SCHEDULE = ("days_per_week", "days_per_year", "weeks_per_year")
-_YES_OR_NO = ("intermittent", "same_as_permitted", "connected", "wider_than_item", "horizontal", "vertical", "downward")
+_YES_OR_NO = ("intermittent", "same_as_permitted", "connected", "wider_than_item", "unobstructed", *YES_NO_DIRECTIONS)
 _WORDS = {*_YES_OR_NO, "rain_cap", "orientation", "outlet", "type", "period", "controlled", "status", "zone", "datum"}
 _SPECIAL: dict[str, Callable[[Cells, str], object]] = {
     **dict.fromkeys((*_PLAIN_NUMBERS.split(), *_SCHEDULE), Cells.number),

@@ -80,6 +80,8 @@ class Labelled(NamedTuple):
     utm: bool = False
     zone: int | None = None
     nad27: bool | None = None
+    crs: CRS | None = None
+    """The projected system that its row names in full, such as a State Plane zone."""
 
 
 class OnNad27(NamedTuple):
@@ -102,7 +104,7 @@ class Projection:
     doubts: list[Problem] = field(default_factory=list)
     """The datum shifts and assumptions that were needed so far."""
     _shifts: dict[int, tuple[CRS, Shift]] = field(default_factory=dict, repr=False)
-    _others: dict[tuple[int, bool], Projection] = field(default_factory=dict, repr=False)
+    _others: dict[tuple[int, bool] | str, Projection] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if self.stated is not None and is_model_crs(self.stated):
@@ -163,6 +165,11 @@ class Projection:
         It is this one unless the table names another UTM zone or datum. For a table in feet beside a ``crs`` in UTM
         metres, the result is (self, 0.3048). Outside UTM, a unit or datum that is not the stated system's is refused.
         """
+        if point.crs is not None:
+            own = self._others.setdefault(point.crs.srs, Projection(point.crs, None, self.doubts))
+            if not own._in_stated_unit(point) or point.zone not in (None, own._stated_zone):
+                raise BadValueError(f"the table's unit or zone is not that of {point.crs.name}", "Make them agree.")
+            return own, 1.0
         stated_zone = self._stated_zone
         same_datum = point.nad27 in (None, self._stated_is_nad27)
         if stated_zone and point.zone in (None, stated_zone) and same_datum:

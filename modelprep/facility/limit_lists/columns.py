@@ -34,6 +34,7 @@ _LIMIT = re.compile(
     r"\b(limits?|levels?|values?|standards?|concentrations?|conc|benchmarks?|guidelines?|criteri\w+|thresholds?|"
     r"esls?|aacs?|aals?|maac|asil|itsl|rels?|mrl|amcvs?|sgc|agc|irsl|srsl|rfc)\b"
 )
+_RULER = re.compile(r"123456789\d*|1{6,}")  # it numbers the places in a column of codes
 _UNIT_RISK = re.compile(r"\b(unit ?risk|iur|ure|urf)\b")
 _PERIOD_COLUMN = re.compile(
     r"\b(averaging|(avg|ave|average|exposure) (time|period)|periods?|duration|time ?frame)\b|^(\w+ )?(term|time|type)$"
@@ -74,6 +75,12 @@ def period_in(text: str) -> str:
     return next((period for period, pattern in _IMPLIED if re.search(rf"\b({pattern})\b", said)), "")
 
 
+def period_under(heading: str, cell: str) -> str:
+    """The averaging period in a cell of a column of periods: "24" under "Averaging Time (hr)" is "24-hr"."""
+    unit = re.search(r"\b(min(ute)?|h(ou)?r|day)s?$", words(heading))
+    return period_in(f"{cell} {unit[0]}" if unit and re.fullmatch(r"[\d.]+", cell) else cell)
+
+
 def _other(text: str) -> Heading | None:
     """The meaning of a heading in an agency's own words, like "Short-term ESL (ppb)"; None if it has none."""
     said, unit, period = words(text), unit_in(text), period_in(text)
@@ -112,5 +119,5 @@ VOCABULARY = Vocabulary(
     ],
     other=_other,
     remark=REMARK,
-    numbered=lambda cell: period_in(cell) if re.search("[a-zA-Z]", cell) else "",
+    numbered=lambda cell: period_in(cell) if re.search("[a-zA-Z]", cell) else _RULER.fullmatch(cell),
 )

@@ -11,7 +11,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from modelprep.facility.limit_lists.columns import LEVEL, SHORT_TERM, UNCLEAR, VOCABULARY, period_in, unit_in
+from modelprep.facility.limit_lists.columns import (
+    LEVEL,
+    SHORT_TERM,
+    UNCLEAR,
+    VOCABULARY,
+    period_in,
+    period_under,
+    unit_in,
+)
 from modelprep.facility.limit_lists.title import name_and_date
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
@@ -188,7 +196,8 @@ class _TableReader:
             return None
         period, heading = column.period, column.heading
         if column.period_column is not None and (stated := _plain(row.cell(column.period_column))):
-            period, heading = period_in(stated) or UNCLEAR, f"{heading}, {stated}"
+            period = period_under(self._table.heads[column.period_column].text, stated) or UNCLEAR
+            heading = f"{heading}, {stated}"
         if period in ("", UNCLEAR):
             return ListedLevel(self._period(SHORT_TERM), None, "µg/m³", heading, f"{text[:60]}, for no clear period")
         period, unit = self._period(period), column.unit

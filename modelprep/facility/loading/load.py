@@ -131,7 +131,9 @@ def _site(document: Document, reading: Reading) -> tuple[Site | None, Entry]:
     _set_projection(entry, reading)
     set_rules(entry, reading)
     if isinstance(headings := entry.values.get("headings"), dict):  # the site reports a faulty one
-        reading.headings = {str(typed): str(meant) for typed, meant in headings.items()}
+        from modelprep.facility.tables.headings import StatedHeadings  # the readers of tables are slow to load
+
+        reading.headings = StatedHeadings({str(typed): str(meant) for typed, meant in headings.items()})
     return validate(Site, entry, reading), entry
 
 
@@ -319,6 +321,10 @@ def _build(document: Document, reading: Reading, *, form_alone: bool) -> Facilit
     meteorology = _single(Meteorology, document["meteorology"], reading)
     receptors = _single(ReceptorSettings, document["receptors"], reading) or ReceptorSettings()
     aermod = _single(AermodSettings, document["aermod"], reading) or AermodSettings()
+    if not reading.problems and (reading.headings or receptors.points):
+        from modelprep.facility.loading.table_notes import note_tables  # the readers of tables are slow to load
+
+        note_tables(site_entry, receptors.points, reading)
     raise_problems(reading)
     assert site is not None
     return Facility(

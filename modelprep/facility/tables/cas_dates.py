@@ -68,3 +68,9 @@ def _numbers(year: int, month: int, day: int) -> list[str]:
         with suppress(ValueError):
             numbers.append(normalise_cas(f"{first}-{month:02}-{day}"))
     return numbers
+
+
+def split_cas(text: str) -> tuple[str, str]:
+    """A name and the CAS number that is typed after it, as in "Toluene (108-88-3)". The number is empty if none is."""
+    both = re.fullmatch(r"(?is)(.*?\S)[\s,;]+[(\[]?(?:cas\W*(?:no\W*)?)?(\d{2,7}-\d\d-\d)[)\]]?", text[:300])
+    return (both[1], both[2]) if both else (text, "")

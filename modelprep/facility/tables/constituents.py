@@ -11,8 +11,9 @@ from modelprep.facility.model.mixtures import MOST_CONSTITUENTS, TypedConstituen
 from modelprep.facility.model.shares import FRACTION, PERCENT, PPM, TypedShare, read_share
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
-from modelprep.facility.tables.cas_dates import read_cas
+from modelprep.facility.tables.cas_dates import read_cas, split_cas
 from modelprep.facility.tables.cells import SheetRow
+from modelprep.facility.tables.constituent_grids import grid_tables
 from modelprep.facility.tables.headings import Heading, Vocabulary, term, words
 from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
@@ -41,16 +42,18 @@ def _amount_heading(text: str) -> Heading | None:
 
 _VOCABULARY = Vocabulary(
     [
-        term("name", f"{_SUBSTANCE}(name|identity)?|name|chemicalnatureofingredients"),
+        term("name", f"({_SUBSTANCE}){{1,2}}(name|identity)?|name|chemicalnatureofingredients"),
         term("cas", "cas(registry)?(no|number|rn|nr|num)?"),
         term("mixture", "(product|mixture|coating)(name)?"),
     ],
     other=_amount_heading,
     remark=re.compile(
         r"(?i)(notes?|comments?|remarks?|ec|einecs|reach|index|ghs|classification|osha|acgih|niosh|pel|tlv|exposure|"
-        r"trade secret|synonyms?|common name|vapou?r pressure)\b"
+        r"trade secret|synonyms?|common name|vapou?r pressure|density|specific gravity|lbs? ?/ ?gal)\b"
     ),
 )
+_ANSWERS = ("", "y", "n", "yes", "no", "x", "true", "false")
+_BY_VOLUME = re.compile(r"\b(vol|volume|v|mole?)\b")
 _NO_NUMBER = re.compile(r"(?i)[^\d]*")  # "Proprietary" or "Mixture", in place of a CAS number
 
 
@@ -61,8 +64,9 @@ def read_constituents(path: Path, mixture: str, reading: Reading) -> list[tuple[
     is an `InputError`.
     """
     sheets = read_sheets(path)
-    tables = find_tables(sheets, _VOCABULARY, _is_enough)
+    tables = find_tables(sheets, _VOCABULARY, _is_enough) or grid_tables(sheets, mixture, _VOCABULARY)
     table = _table_of(mixture, tables, path)
+    _set_aside_extras(table)
     rows = _rows_of(mixture, table)
     if not 0 < len(rows) <= MOST_CONSTITUENTS:
         raise table.error(
@@ -80,6 +84,16 @@ def _is_enough(heads: Sequence[Heading]) -> bool:
     """Whether headings have a name, and a share or the top of one."""
     keys = {head.key for head in heads}
     return "name" in keys and not keys.isdisjoint(("share", "high"))
+
+
+def _set_aside_extras(table: Table) -> None:
+    """Set aside a column like "HAP?" that holds no names, and shares by volume that stand beside those by weight."""
+    if len(names := table.columns("name")) > 1:
+        table.set_aside([i for i in names if all(words(row.cell(i)) in _ANSWERS for row in table.rows)])
+    shares = [index for key in ("low", "share", "high") for index in table.columns(key)]
+    by_volume = [i for i in shares if _BY_VOLUME.search(words(table.heads[i].whole or table.heads[i].text))]
+    if any(table.heads[index].key != "low" for index in shares if index not in by_volume):
+        table.set_aside(by_volume)
 
 
 def _table_of(mixture: str, tables: Sequence[Table], path: Path) -> Table:
@@ -121,8 +135,10 @@ def _constituent(table: Table, row: SheetRow) -> tuple[Entry, TypedConstituent]:
         raise table.error(row, None, "the row has more cells than headings", cure)
     if not (name := " ".join(table.text(row, "name")[:500].lstrip("*†‡ ").split())):
         raise table.error(row, "name", "this constituent has no name", "Give it one.")
-    cas = None
-    if not _NO_NUMBER.fullmatch(typed := table.text(row, "cas")):
+    cas, typed = None, table.text(row, "cas")
+    if not table.columns("cas"):
+        name, typed = split_cas(name)
+    if not _NO_NUMBER.fullmatch(typed):
         with table.at(row, "cas"):
             cas, _ = read_cas(typed, name)
     columns = {"pollutant": "name", "cas": "cas", "fraction": "high" if table.columns("high") else "share"}
@@ -160,7 +176,7 @@ def _cell(table: Table, row: SheetRow, key: str) -> TypedShare | None:
 def _scale(heading: str) -> float | None:
     """What turns the numbers under a heading into fractions of the weight; None if it does not say."""
     said = words(heading)
-    if re.search(r"\b(vol|volume|v|mole?)\b", said):
+    if _BY_VOLUME.search(said):
         raise BadValueError("these shares are not by weight", "Convert them, with each constituent's density or mass.")
     if "%" in heading or re.search(r"per ?cent|pct", said):
         return PERCENT

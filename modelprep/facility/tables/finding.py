@@ -11,7 +11,7 @@ from typing import NamedTuple
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import MOST_CELLS, NUMBER, Sheet, SheetRow, has_number
 from modelprep.facility.tables.degrees import angle_part, gather_angles
-from modelprep.facility.tables.headings import REMARK_KEY, Heading, Vocabulary, read_heading, words
+from modelprep.facility.tables.headings import REMARK_KEY, Heading, Vocabulary, read_heading, without_numbering, words
 from postproc.support.errors import InputError
 
 MOST_HEADINGS = 5_000
@@ -175,7 +175,7 @@ def read_heads(lines: Sequence[SheetRow], vocabulary: Vocabulary) -> list[Headin
     headings: list[Heading] = []
     carried = [""] * len(lines)
     for column in range(max(len(line.cells) for line in lines)):
-        texts = [line.cell(column) for line in lines]
+        texts = [without_numbering(line.cell(column)) for line in lines]
         for level, text in enumerate(texts):
             if text or not any(texts[level + 1 :]):
                 carried[level:] = [text] + [""] * (len(lines) - level - 1)
@@ -203,7 +203,7 @@ def _readings(carried: list[str], texts: list[str]) -> Iterator[list[str]]:
     if any(texts):
         yield carried
         yield texts
-        if carried[0] and not re.search(r"\d|annual|year|daily|month", words(carried[0])):
+        if carried[0] and any(texts[1:]) and not re.search(r"\d|annual|year|daily|month", words(carried[0])):
             yield [*carried[1:], *_BRACKET.findall(carried[0])]
             yield [*texts[1:], *_BRACKET.findall(carried[0])]
             yield texts[1:]

@@ -35,6 +35,10 @@ _WIDE = {0xFF08: "(", 0xFF09: ")"}
 _FOOTNOTE = re.compile(
     r"(?<=[)\]?#])\s*[¹²³⁰-⁹*†‡ᵃ-ᵉᶜᶠ,]+|(?<=[A-Za-z]{4})(?<!feet)[¹²³⁰-⁹]+|(?<=\w)[ᵃ-ᵉᶜᶠ]+|[*†‡]+$|(?<=ID)[¹²³⁰-⁹]+"
 )
+# How a form numbers its headings: "6. ", "(A) " or "b) ".
+_NUMBERING = re.compile(r"^(?:\d\d?[a-z]?[.)]|\([A-H]\)|[A-Ha-h]\))\s+(?=[A-Z])")
+# In the output of `words`: the heading of a column of codes or dates, or of molecular weights.
+_REFERENCE = re.compile(r"(.* )?(ids?|codes?|scc|naics|fips|date|mw|mol(ecular)? (wt|weight))")
 # In the output of `words`: "zone 17", "utm 17n" or "z17". Group 1 is the number.
 ZONE = re.compile(r"\b(?:zone|utm|z) ?(\d\d?) ?[a-z]?\b")
 # In the output of `words`: NAD27, NAD83 or WGS 84, however spelt. Group 1 is "27", "83" or None.
@@ -43,21 +47,39 @@ DATUM = re.compile(r"\b(?:(?:nad|north american(?: datum)?(?: of)?) ?(?:19)?(27|
 _AXES = {
     **dict.fromkeys(("x", "e", "east", "easting", "eastings", "utme", "utmx", "xcoord", "xutm", "me"), ("x", False)),
     **dict.fromkeys(("y", "n", "north", "northing", "northings", "utmn", "utmy", "ycoord", "yutm", "mn"), ("y", False)),
+    "xs": ("x", False),  # AERMOD's own names
+    "ys": ("y", False),
     **dict.fromkeys(("lon", "long", "lng", "longitude"), ("x", True)),
     **dict.fromkeys(("lat", "latitude"), ("y", True)),
 }
 # Words that may stand in the heading of a coordinate, and add nothing to its meaning.
 _COORDINATE_WORDS = re.compile(
-    r"\b(deg min sec|dd mm ss|utm|coordinates?|coords?|location|position|projection|datum|state plane|spcs|decimal|"
+    r"\b(deg min sec|dd mm ss|utm|coordinates?|coords?|location|position|projection|datum|state plane|spcs|decimal|dec|"
     r"degrees|deg|dd|dms|gps|"
-    r"geographic|d m s|grid|of|the|in|source|stack|point|pt|receptor)\b"
+    r"geographic|d m s|grid|of|the|in|source|stack|emission|point|pt|receptor)\b"
 )
 
 
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """Text as small letters and digits with single spaces: ``"Release_Height – AGL"`` is ``"release height agl"``."""
     text = unicodedata.normalize("NFKC", text[:300]).casefold().replace("σ", "sigma ").replace("#", " no ")
     return " ".join(re.findall(r"[^\W_]+", text))
+
+
+def spaced(text: str) -> str:
+    """A database's heading with spaces between its words: "StackHeightUOM" is "Stack Height UOM"."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+
+
+def without_numbering(text: str) -> str:
+    """One cell of a heading without the number or letter that a form gives it: "(C) Name" is "Name"."""
+    return _NUMBERING.sub("", text)
+
+
+def heads_references(text: str) -> bool:
+    """Whether a heading is that of figures which measure no emission and no limit, like "SCC" or "Species ID"."""
+    return _REFERENCE.fullmatch(words(spaced(text))) is not None
 
 
 @lru_cache(maxsize=32768)
@@ -206,6 +228,8 @@ def read_axis(heading: str, assumed: str = "") -> Axis | None:
     ``assumed`` is the axis's name for a heading like "UTM Coordinates (m)", which names neither or both.
     """
     said, unit = split_unit(FOOT_KIND.sub(" ", heading), units.LENGTH)
+    if re.search(r"\by n\b", said):  # "Y/N" asks a question
+        return None
     utm = "utm" in said
     text = DATUM.sub(" ", ZONE.sub(" ", said))
     text = re.sub(r"\b(point|utm|lat|long?)(x|y|dd|deg|east|north|easting|northing)\b", r"\1 \2", text)
@@ -242,6 +266,25 @@ def term(key: str, pattern: str, kind: UnitKind | None = None) -> Term:
     return Term(key, re.compile(pattern), kind)
 
 
+class StatedHeadings(dict[str, str]):
+    """The user's own choices: for some headings as they are typed, the heading that each is to be read as."""
+
+    @cached_property
+    def _met(self) -> set[str]:
+        return set()
+
+    def meaning(self, heading: str) -> str:
+        """The heading that a table's ``heading`` is to be read as; empty if none is stated."""
+        said = words(heading)
+        found = [typed for typed in self if said in (words(typed), words(without_numbering(typed)))]
+        self._met.update(found)
+        return self[found[-1]] if found else ""
+
+    def unmet(self) -> list[str]:
+        """The headings that no table has had so far."""
+        return [typed for typed in self if typed not in self._met]
+
+
 @dataclass(frozen=True, eq=False)
 class Vocabulary:
     """The headings that one kind of table may have."""
@@ -264,12 +307,12 @@ class Vocabulary:
     """If it is given, only rows that have it are tried as headings, which is faster."""
     lone_titles: bool = False
     """Whether a row of one cell at the table's left edge is always a title, and never the top of a heading."""
-    stated: Mapping[str, str] = field(default_factory=dict)
-    """The user's own choices: by the `words` of a heading, the heading that it is to be read as."""
+    stated: StatedHeadings = field(default_factory=StatedHeadings)
 
     def stating(self, headings: Mapping[str, str]) -> Vocabulary:
         """This vocabulary with the user's own meanings for some ``headings``, as the facility file gives them."""
-        return replace(self, stated={words(typed): meant for typed, meant in headings.items()}) if headings else self
+        stated = headings if isinstance(headings, StatedHeadings) else StatedHeadings(headings)
+        return replace(self, stated=stated) if headings else self
 
     @cached_property
     def kinds(self) -> set[UnitKind]:
@@ -303,7 +346,7 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     with suppress(UnicodeError):  # UTF-8 that was opened as Windows text and saved again, like "Â°F"
         text = text.encode("cp1252").decode("utf-8")
     text = _tidied(text)
-    if stated := vocabulary.stated.get(words(text)):
+    if vocabulary.stated and (stated := vocabulary.stated.meaning(text)):
         text = _tidied(stated)
     if vocabulary.remark and vocabulary.remark.match(text):
         return Heading(text, REMARK_KEY)
@@ -316,8 +359,8 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         return Heading(text, key, axis=axis)
     if (unmarked := without_marks(plain)) != plain and (heading := read_heading(unmarked, vocabulary)).key:
         return heading._replace(text=text)
-    if (spaced := re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain)) != plain:  # like "StackHeightFt"
-        heading = read_heading(spaced, vocabulary)
+    if spaced(plain) != plain:
+        heading = read_heading(spaced(plain), vocabulary)
         if heading.key and not heading.subject:
             return heading._replace(text=text)
     if vocabulary.other and (other := vocabulary.other(plain)):

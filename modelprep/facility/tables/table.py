@@ -14,7 +14,15 @@ from modelprep.facility.model.fields import read_number
 from modelprep.facility.model.units import BadValueError, UnitKind
 from modelprep.facility.tables.cells import NOTHING, NUMBER, STRUCK, UNSAVED, Sheet, SheetRow, check_cell, has_number
 from modelprep.facility.tables.finding import SET_ASIDE, Accepts, fill_merged, meanings, split_at_headings
-from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, Vocabulary, units_named, words
+from modelprep.facility.tables.headings import (
+    REMARK,
+    REMARK_KEY,
+    Heading,
+    Vocabulary,
+    heads_references,
+    units_named,
+    words,
+)
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.points import LEAVE_UNREAD, check_row_lengths, is_count
 from postproc.support.errors import InputError, Problem
@@ -77,6 +85,12 @@ class Table:
     def columns(self, key: str) -> list[int]:
         """The index of every column whose heading has this key."""
         return self._by_key.get(key, [])
+
+    def set_aside(self, columns: Collection[int]) -> None:
+        """Take some columns for remarks, where another column serves in their place."""
+        for index in columns:
+            self.heads[index] = Heading(self.heads[index].text, REMARK_KEY)
+        vars(self).pop("_by_key", None)
 
     def column(self, column: Column) -> int | None:
         """The index of the one column with a key; None if there is none. Two with the same key are refused."""
@@ -171,7 +185,8 @@ class Table:
             if any(cells := [row.cell(index) for row in self.rows]):
                 what = f'the column "{head.text[:60]}"' if head.text else "this column has no heading, and"
                 problem = self.sheet.problem(self.line, index, f"{what} is not read", LEAVE_UNREAD)
-                left.append(Unread(problem, any(map(NUMBER.fullmatch, cells)) and not is_count(cells)))
+                is_harmless = is_count(cells) or heads_references(head.text)
+                left.append(Unread(problem, any(map(NUMBER.fullmatch, cells)) and not is_harmless))
         left += [Unread(self.sheet.problem(row.number, None, "this total is not read"), False) for row in self.totals]
         return left
 

@@ -39,7 +39,7 @@ def test_each_table_is_one_used_fact(load):
         ({"stack": (",Flow (acfm)", ",4000")}, ("Ep-1",)),  # the velocity gives 9,425 acfm
         ({"stack": (",Latitude,Longitude", ",32.9,-83.3")}, ("Ep-1",)),
         ({"stack": (",Stacks like it", ",4")}, ("Ep-1",)),
-        ({"stack": (",Top", ",capped")}, ("Ep-1",)),
+        ({"stack": (",Top", ",capped in winter")}, ("Ep-1",)),
         ({"rate": (",Rate (g/s)", ",1")}, ("Ep-1",)),
         ({"rate": (",Rate (tpy)", ",20")}, ("Ep-1",)),  # 2 lb/hr is 8.76 tpy
         ({"stack": (",Hours per Year", ",2000"), "rate": (",Rate (tpy)", ",8")}, ("Ep-1",)),

@@ -1,0 +1,70 @@
+"""Columns of a table of stacks that no heading of the form matches, but that a person would still recognise.
+
+Such a column is taken only for a value that the table otherwise lacks, and only if no second column could give it.
+"""
+
+from __future__ import annotations
+
+import re
+
+from modelprep.facility.form.block import TableBlock
+from modelprep.facility.form.columns import COLUMNS
+from modelprep.facility.form.heads import read_head
+from modelprep.facility.form.outlets import read_discharge
+from modelprep.facility.tables.headings import Heading, known_unit
+
+_EXHAUST = ("flow", "velocity", "temperature")
+_OF_STACKS = ("height", "diameter", *_EXHAUST, "orientation")
+_QUALIFIER = re.compile(
+    r"(?i)\b(min(imum)?|max(imum)?|avg|average|mean|typical|normal|nominal|design|approx(imate)?|est(imated)?|measured|"
+    r"proposed|modell?ed|desc(ription)?|value|amt|measure)\b\.?"
+)
+_LEGEND = re.compile(r"\b(\w{1,3}) ?= ?([A-Za-z][^,;()=]*)")
+
+
+def recognise_columns(block: TableBlock) -> None:
+    """Amend a block's unknown headings in place, if it is of stacks, and spell out codes that a heading explains."""
+    if block.keys.isdisjoint(_OF_STACKS):
+        return
+    found: dict[str, dict[int, Heading]] = {}
+    for index in block.columns(""):
+        head = _qualified(block.heads[index].text) or _bare_unit(block.heads[index].text) or _outlets(block, index)
+        if head and head.key not in block.keys:
+            found.setdefault(head.key, {})[index] = head
+    for heads in found.values():
+        if len(heads) == 1:
+            index, block.heads[index] = heads.popitem()
+    for index in block.columns("type", "outlet", "orientation", "datum"):
+        _spell_out(block, index)
+
+
+def _qualified(text: str) -> Heading | None:
+    """The meaning of a heading like "Minimum Height (ft)", without the word that says how its figure was come by."""
+    head = read_head(_QUALIFIER.sub(" ", text))
+    return head._replace(text=text) if head.key in _OF_STACKS else None
+
+
+def _bare_unit(text: str) -> Heading | None:
+    """The meaning of a heading that is a unit alone, like "ACFM", if only one value of a stack has such a unit."""
+    for key in _EXHAUST if len(text) > 1 else ():
+        if (kind := COLUMNS[key].kind) and (unit := known_unit(text.strip("()[]"), kind)):
+            return Heading(text, key, unit)
+    return None
+
+
+def _outlets(block: TableBlock, index: int) -> Heading | None:
+    """A heading for a column whose cells all describe outlets, and some in words like "Rain cap" or "Sidewall"."""
+    cells = block.sample(index)
+    outlets = [read_discharge(cell) for cell in cells]
+    is_plain = any(
+        len(cell) > 4 and out and (out.angle or out.capped) for cell, out in zip(cells, outlets, strict=True)
+    )
+    return Heading(block.heads[index].text, "outlet") if is_plain and all(outlets) and block.heads[index].text else None
+
+
+def _spell_out(block: TableBlock, index: int) -> None:
+    """Replace a column's codes by the words that its heading gives for them, as in "Type (P = point, C = capped)"."""
+    legend = {code.casefold(): meaning.strip() for code, meaning in _LEGEND.findall(block.heads[index].text)}
+    for position, row in enumerate(block.rows if legend else ()):
+        if meaning := legend.get(row.cell(index).casefold()):
+            block.rows[position] = row.with_cell(index, meaning)
