@@ -1,7 +1,8 @@
-"""Load a form of 2,000 sources and 50,000 emission rows: the target is under 10 s and 500 MB.
+"""Load a form of 2,000 sources and 50,000 emission rows: the target is no slower than release 1.0.0, in 400 MB.
 
-    python benchmarks/form.py [SCALE]
+    python benchmarks/form.py [SCALE [PYTHON]]
 
+PYTHON is that of an environment with release 1.0.0, which is then timed on the same files.
 Each load runs in a new process, so its time includes the imports. The last line is the yardstick of the same run:
 openpyxl walking the workbook's cells and doing nothing with them. Peak memory needs a POSIX system.
 """
@@ -35,7 +36,7 @@ crs = "EPSG:26917"
 boundary = [[497000, 3762000], [499000, 3762000], [499000, 3764000], [497000, 3764000]]
 tables = "{}"
 """
-LOAD = """from modelprep.facility.loading.load import load_facility
+LOAD = """from modelprep import load_facility
 facility = load_facility(sys.argv[1])
 assert (len(facility.sources), len(facility.emissions)) == (int(sys.argv[2]), 25 * int(sys.argv[2]))
 """
@@ -79,19 +80,21 @@ def write(folder, count):
         (folder / f"{kind}.toml").write_text(SITE.format(f"form.{kind}"), encoding="utf-8")
 
 
-def measure(code, *arguments):
+def measure(code, *arguments, python=(sys.executable,)):
     start = time.perf_counter()
-    call = [sys.executable, "-c", f"import sys\n{code}{REPORT}", *map(str, arguments)]
+    call = [*python, "-c", f"import sys\n{code}{REPORT}", *map(str, arguments)]
     printed = subprocess.run(call, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
     return time.perf_counter() - start, *map(float, printed.split())
 
 
-def main(scale):
+def main(scale, release):
     count = round(2000 * scale)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write(folder, count)
         found = {f"load {kind}": measure(LOAD, folder / f"{kind}.toml", count) for kind in ("xlsx", "csv")}
+        for kind in ("xlsx", "csv") if release else ():
+            found[f"1.0.0, {kind}"] = measure(LOAD, folder / f"{kind}.toml", count, python=(release, "-I"))
         found["openpyxl alone"] = yardstick = measure(WALK, folder / "form.xlsx")
     print(f"{count:,} sources, {25 * count:,} emission rows")
     for job, (wall, cpu, peak) in found.items():
@@ -99,4 +102,4 @@ def main(scale):
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 1)
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 1, sys.argv[2] if len(sys.argv) > 2 else None)

@@ -1,0 +1,33 @@
+"""Every table, with the reading that scores it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from benchmarks.tables import first_plants, lists, mixtures, rates, scoring, second_plants
+from benchmarks.tables.saving import Saved
+
+
+@dataclass(frozen=True)
+class Table:
+    set: str
+    name: str
+    saved: Saved
+    read: Callable[[Sequence[Path]], tuple[list[str], list[str]]]
+
+
+def every_table() -> Iterator[Table]:
+    for title, layouts, read in (
+        ("first", first_plants.LAYOUTS, scoring.read_plant),
+        ("second", second_plants.LAYOUTS, scoring.read_plant),
+        ("rates", rates.LAYOUTS, scoring.read_rates),
+        ("mixtures", mixtures.LAYOUTS, scoring.read_mixture),
+    ):
+        for layout in layouts:
+            yield Table(title, layout.__name__, layout(), read)
+    for agency in lists.LAYOUTS:
+        saved, limits = agency()
+        yield Table("lists", agency.__name__, saved, partial(scoring.read_list, limits=limits))
