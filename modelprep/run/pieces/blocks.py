@@ -97,7 +97,11 @@ class ReceptorBlocks:
             if waiting and len(running) < 2 * slots and self._has_room_for(waiting[0], active):
                 block = waiting.popleft()
                 active.append(block)
-                self._start(setup, block, active, math.ceil(slots / len(blocks)), estimated_work[block])
+                fit_at_once = (self.usable_bytes - self.reserved_bytes) // max(
+                    self._bytes([block]) - self._working_bytes, 1
+                )
+                cores = math.ceil(slots / max(1, min(len(blocks), fit_at_once)))
+                self._start(setup, block, active, cores, estimated_work[block])
             elif ready := next((block for block in active if all(future.done() for future in block.futures)), None):
                 for future in ready.futures:
                     future.result()  # raises the error of a run that failed
