@@ -1,6 +1,6 @@
 """A compact copy of hourly values, about a fortieth of their size, and how far off any average of it can be.
 
-Each receptor's values are kept as whole numbers of one *step*, which is about a hundredth of its highest hour. What
+Each receptor's values are kept as whole numbers of one *step*, usually a few hundredths of its highest hour. What
 rounding takes from one hour is carried into the next. So the sum of any stretch of hours is within one step of the true
 sum: an hour is off by at most a step, a day's mean by an eighteenth of one, and a year's mean by next to nothing.
 """

@@ -88,7 +88,8 @@ def at_stated_receptors_if_failing(field: Field) -> Field:
     """A searched field in which the receptors that were added to a bare edge of ambient air count as checks too.
 
     That is done only if the facility fails at the user's own receptors, and no added one changes an outcome. The decks
-    of a facility that may pass go to an agency, so they keep the edge covered.
+    of a facility that may pass go to an agency, so they keep the edge covered. So do those of one with
+    violations, since all of them are counted.
     """
     receptors = field.setup.receptors
     stated = int(receptors.are_the_users.sum())
@@ -96,8 +97,10 @@ def at_stated_receptors_if_failing(field: Field) -> Field:
     if not (field.setup.facility.receptors.points and field.statistics and is_only_checked and stated):
         return field
     at_stated = field.only_at(slice(stated))
-    fails = any(c.outcome == "fail" for c in against_ambient_limits(_comparisons(at_stated)))
-    if not fails or _outcomes(at_stated) != _outcomes(field):
+    standing = against_ambient_limits(_comparisons(at_stated))
+    fails = any(c.outcome == "fail" and c.requirement.kind in ("aac", "naaqs") for c in standing)
+    has_violations = any(violations(field, target) for target in field.statistics)
+    if not fails or has_violations or _outcomes(at_stated) != _outcomes(field):
         return field
     return replace(field, checks=len(receptors) - stated)
 
