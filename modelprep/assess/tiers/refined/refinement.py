@@ -67,8 +67,8 @@ class Refinement:
         share = max(errors.max() / (self.values[limit].max() or np.inf) for limit, errors in self.errors.items())
         return (
             f"At {count:,} of the {len(self.receptors):,} receptors, which cannot hold a maximum, the maps show "
-            f"estimates from compact copies of AERMOD's hourly values. Each is within {figure(100 * share, 2)}% of "
-            "its map's maximum from AERMOD's own value. The tables hold no estimate."
+            "estimates from compact copies of AERMOD's hourly values. None can differ from AERMOD's own value by more "
+            f"than {figure(100 * share, 2)}% of its map's maximum. The tables hold no estimate."
         )
 
     @property
