@@ -25,6 +25,8 @@ def saved_again(workbooks, folder):
 
 def differences(first, second, where="facility"):
     """Yield the place of each value in which two loaded facilities differ by more than Excel's 15 figures."""
+    if where.endswith((".limits.table", ".site.rules")):  # paths as typed; the list and the rules are compared
+        return
     if isinstance(first, ScenarioTable):  # as typed; what it means is compared in the scenario itself
         first, second = ((table.name, table.description, table.off) for table in (first, second))
     if type(first) is not type(second) and not all(type(one) in (int, float) for one in (first, second)):
