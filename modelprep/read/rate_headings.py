@@ -6,17 +6,8 @@ import re
 from collections.abc import Sequence
 
 from modelprep.facility.model import units
-from modelprep.facility.tables.headings import (
-    REMARK,
-    REMARK_KEY,
-    Heading,
-    Vocabulary,
-    heads_references,
-    known_unit,
-    split_unit,
-    term,
-    words,
-)
+from modelprep.facility.tables.heading_words import heads_references, known_unit, split_unit, words
+from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, Vocabulary, term
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.table import TOTAL
 from postproc.limits.cas import cas_digits
@@ -32,7 +23,7 @@ _POLLUTANT = (
     r"|hap|tap)s?(name|abbrev|desc(ription)?)?"
 )
 _CAS = r"cas(no|number|rn)?"
-# As the words of `headings.words` spell each period.
+# As the words of `heading_words.words` spell each period.
 _PERIODS = {
     "15-min": r"15 ?min(ute)?s?",
     "1-hr": r"(1|one) ?h(ou)?r|hourly|max ?hr|short ?term",

@@ -12,7 +12,8 @@ import numpy as np
 from modelprep.facility.model import units
 from modelprep.facility.tables.cas_dates import read_cas, split_cas
 from modelprep.facility.tables.cells import NUMBER, SheetRow
-from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, known_unit
+from modelprep.facility.tables.heading_words import known_unit
+from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading
 from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
 from modelprep.read.rate_headings import CAS_LABEL, RATES, is_rate_table, named_period

@@ -16,7 +16,8 @@ from modelprep.facility.form.columns import COLUMNS
 from modelprep.facility.model import units
 from modelprep.facility.model.units import UnitKind
 from modelprep.facility.tables.cells import Sheet, SheetRow, has_number
-from modelprep.facility.tables.headings import Heading, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import Heading
 from modelprep.facility.tables.table import Table, find_tables
 from postproc.support.errors import InputError
 

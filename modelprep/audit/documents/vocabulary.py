@@ -7,7 +7,9 @@ import re
 from modelprep.facility.form.columns import COLUMNS
 from modelprep.facility.loading.inventory_columns import INVENTORY
 from modelprep.facility.model import units
-from modelprep.facility.tables.headings import Axis, Heading, Vocabulary, any_unit, split_unit, term
+from modelprep.facility.tables.axes import Axis
+from modelprep.facility.tables.heading_words import any_unit, split_unit
+from modelprep.facility.tables.headings import Heading, Vocabulary, term
 
 LEVEL = any_unit(units.CONCENTRATION, units.MIXING_RATIO)
 PARAMETERS = {

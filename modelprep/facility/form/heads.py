@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from modelprep.facility.form.columns import COLUMNS
 from modelprep.facility.form.names import SourceNames
 from modelprep.facility.form.rate_heads import read_rate_heading, split_period, split_rate_unit
+from modelprep.facility.tables.axes import Axis
 from modelprep.facility.tables.finding import meanings
-from modelprep.facility.tables.headings import Axis, Heading, Vocabulary, read_heading, term
+from modelprep.facility.tables.headings import Heading, Vocabulary, read_heading, term
 
 _REMARK = re.compile(
     r"(?i)#(?! ?/| of|formula|struck|ref!|n/a|value!|name\?)|"

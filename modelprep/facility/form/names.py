@@ -6,7 +6,7 @@ import re
 from itertools import pairwise
 
 from modelprep.facility.form.shaping import split_id
-from modelprep.facility.tables.headings import words
+from modelprep.facility.tables.heading_words import words
 
 _KIND = re.compile(r"^(emission (point|unit)|stack|source|vent|epn?|unit)( (id|no))? ")
 

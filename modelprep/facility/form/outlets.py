@@ -6,7 +6,7 @@ import re
 from typing import Any, NamedTuple
 
 from modelprep.facility.model.units import BadValueError
-from modelprep.facility.tables.headings import words
+from modelprep.facility.tables.heading_words import words
 
 DIRECTIONS = {
     0.0: r"v|vert(ical(ly)?)?( up(wards?)?)?|up(wards?)?( vertical)?|default",

@@ -20,17 +20,10 @@ from modelprep.facility.form.values import ANCHORS
 from modelprep.facility.model import units
 from modelprep.facility.model.sources import SOURCE_TYPES
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.axes import Axis
 from modelprep.facility.tables.cells import NOTHING, has_number
-from modelprep.facility.tables.headings import (
-    REMARK_KEY,
-    STATE_MEANING,
-    Axis,
-    Heading,
-    choice,
-    split_unit,
-    without_brackets,
-    words,
-)
+from modelprep.facility.tables.heading_words import split_unit, without_brackets, words
+from modelprep.facility.tables.headings import REMARK_KEY, STATE_MEANING, Heading, choice
 
 _ROLES = ("place", "center", "southwest", "start", "end")
 _BUILDING = ("building_height", "building_length", "building_width")

@@ -10,10 +10,10 @@ from modelprep.facility.form.plan import Pair
 from modelprep.facility.gis.projection import Labelled, OnNad27
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
+from modelprep.facility.tables.axes import disagree
 from modelprep.facility.tables.cells import NOTHING, Sheet, SheetRow
 from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame
-from modelprep.facility.tables.headings import disagree
 from postproc.support.errors import InputError
 
 # What parts two coordinates in one cell: a semicolon, a slash, spaces, or a comma that groups no thousands.

@@ -7,7 +7,8 @@ import re
 from modelprep.facility.form.names import SourceNames
 from modelprep.facility.form.unread import is_pollutant
 from modelprep.facility.model import units
-from modelprep.facility.tables.headings import Heading, known_unit
+from modelprep.facility.tables.heading_words import known_unit
+from modelprep.facility.tables.headings import Heading
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.table import TOTAL
 

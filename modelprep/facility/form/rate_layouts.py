@@ -23,7 +23,8 @@ from modelprep.facility.form.tables import RATES
 from modelprep.facility.form.unread import column_may_matter, is_pollutant
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import NOTHING, NUMBER, SheetRow, has_number
-from modelprep.facility.tables.headings import Heading, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import Heading
 from modelprep.facility.tables.table import NOTE
 
 _SPANS = {"24-hr": units.DAY, "annual": units.YEAR}

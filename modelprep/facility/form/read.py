@@ -21,9 +21,9 @@ from modelprep.facility.form.tables import BUOYANT, COVER, COVER_FACTS, MORE, OT
 from modelprep.facility.form.totals import check_long_totals, check_total_rows, names_total
 from modelprep.facility.gis.projection import is_nad27
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.axes import DATUM
 from modelprep.facility.tables.finding import SET_ASIDE
 from modelprep.facility.tables.frames import note_words
-from modelprep.facility.tables.headings import DATUM
 from modelprep.facility.tables.sheets import Sheet, read_sheets
 from postproc.support.errors import InputError, Problem
 from postproc.support.paths import split_sheet

@@ -11,7 +11,8 @@ from modelprep.facility.form.block import TableBlock
 from modelprep.facility.form.columns import COLUMNS
 from modelprep.facility.form.heads import read_head
 from modelprep.facility.form.outlets import read_discharge
-from modelprep.facility.tables.headings import Heading, known_unit
+from modelprep.facility.tables.heading_words import known_unit
+from modelprep.facility.tables.headings import Heading
 
 _EXHAUST = ("flow", "velocity", "temperature")
 _OF_STACKS = ("height", "diameter", *_EXHAUST, "orientation")

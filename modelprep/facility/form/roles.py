@@ -12,16 +12,8 @@ from modelprep.facility.form.recognising import recognise_columns
 from modelprep.facility.form.unread import is_pollutant
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import NOTHING, NUMBER
-from modelprep.facility.tables.headings import (
-    REMARK_KEY,
-    Heading,
-    known_unit,
-    length_unit,
-    spaced,
-    split_unit,
-    units_named,
-    words,
-)
+from modelprep.facility.tables.heading_words import known_unit, length_unit, spaced, split_unit, units_named, words
+from modelprep.facility.tables.headings import REMARK_KEY, Heading
 from modelprep.facility.tables.marks import without_marks
 
 _UNITS_HEADING = re.compile(r"(\w+ ){0,4}(units?( of measure)?|uom)( code)?")

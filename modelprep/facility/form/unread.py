@@ -8,8 +8,9 @@ from contextlib import suppress
 from functools import lru_cache
 
 from modelprep.facility.model import units
+from modelprep.facility.tables.axes import names_nad27
 from modelprep.facility.tables.cells import NUMBER, SheetRow
-from modelprep.facility.tables.headings import names_nad27, spaced, split_unit, words
+from modelprep.facility.tables.heading_words import spaced, split_unit, words
 from modelprep.facility.tables.points import is_count
 from postproc.limits import criteria_pollutant, identify
 

@@ -17,7 +17,8 @@ from modelprep.facility.model.fields import read_number, read_word
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, check_cell
 from modelprep.facility.tables.frames import Frame, read_system, read_zone
-from modelprep.facility.tables.headings import Heading, choice, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import Heading, choice
 from modelprep.facility.tables.marks import check_no_raised_digit, without_marks
 from modelprep.facility.tables.table import check_shown_unit
 from postproc.verdict.ledger import State

@@ -12,7 +12,8 @@ import shapely
 from modelprep.facility.gis import labels, rings
 from modelprep.facility.tables.cells import Sheet, SheetRow
 from modelprep.facility.tables.frames import Frame
-from modelprep.facility.tables.headings import REMARK, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import REMARK
 from postproc.support.errors import InputError
 
 _GROUP = re.compile(r"(ring|part|parcel|polygon|outline|area|shape|feature|building|bldg|tier)( (id|no|number|name))?")

@@ -23,10 +23,12 @@ from modelprep.facility.gis.projection import NAD83
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables import points as point_tables
+from modelprep.facility.tables.axes import Axis, read_axis
 from modelprep.facility.tables.cells import Sheet, SheetRow
 from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
-from modelprep.facility.tables.headings import Axis, Heading, Vocabulary, read_axis, term, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import Heading, Vocabulary, term
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.points import LEAVE_UNREAD, number_in
 from modelprep.facility.tables.table import Table, find_point_tables

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from modelprep.facility.gis.projection import Labelled
 from modelprep.facility.model import units
-from modelprep.facility.tables.headings import split_unit, words
+from modelprep.facility.tables.heading_words import split_unit, words
 from postproc.support.errors import Problem
 from postproc.support.text import MEGABYTE
 

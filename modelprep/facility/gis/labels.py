@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from modelprep.facility.tables.headings import words
+from modelprep.facility.tables.heading_words import words
 
 # Things that are no part of a fence, unless they name a street or a side, as in "Church Road".
 _ELSE = re.compile(

@@ -23,7 +23,7 @@ from modelprep.facility.gis.ground import ground_of, open_line, within_limit, wi
 from modelprep.facility.gis.projection import NAD27, Labelled
 from modelprep.facility.gis.sorting import Kind, kind_of, sort_for
 from modelprep.facility.model.units import BadValueError
-from modelprep.facility.tables.headings import words
+from modelprep.facility.tables.heading_words import words
 from postproc.support.errors import InputError, Problem
 from postproc.support.wording import some
 from postproc.verdict.ledger import Fact, State

@@ -8,7 +8,7 @@ from typing import Literal
 
 from modelprep.facility.gis import labels
 from modelprep.facility.gis.drawing import GisFeature, stated_height
-from modelprep.facility.tables.headings import words
+from modelprep.facility.tables.heading_words import words
 
 Kind = Literal["fence", "building", "source", "public", ""]
 

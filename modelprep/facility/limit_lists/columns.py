@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 
 from modelprep.facility.model import units
-from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, Vocabulary, any_unit, term, words
+from modelprep.facility.tables.heading_words import any_unit, words
+from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, Vocabulary, term
 
 LEVEL = any_unit(units.CONCENTRATION, units.MIXING_RATIO)
 SHORT_TERM = "short-term"

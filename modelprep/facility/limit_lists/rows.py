@@ -25,7 +25,8 @@ from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cas_dates import read_cas
 from modelprep.facility.tables.cells import NOTHING, NUMBER, Sheet, SheetRow
-from modelprep.facility.tables.headings import REMARK_KEY, Heading, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import REMARK_KEY, Heading
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.points import LEAVE_UNREAD
 from modelprep.facility.tables.sheets import read_sheets

@@ -16,7 +16,7 @@ from modelprep.facility.gis.reference import BUILDINGS
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
-from modelprep.facility.tables.headings import split_unit, words
+from modelprep.facility.tables.heading_words import split_unit, words
 
 _KEYS = ("id", "id_field", "height", "height_field", "height_unit", "elevation")
 _BASE = re.compile(r"(base|ground|floor|pad) ?elev.*")

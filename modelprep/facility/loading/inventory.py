@@ -16,10 +16,11 @@ from modelprep.facility.gis.projection import Labelled
 from modelprep.facility.loading.inventory_columns import INVENTORY, MEASURES, TEXTS, has_what_is_needed
 from modelprep.facility.model import units
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.axes import Axis
 from modelprep.facility.tables.cells import SheetRow
 from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
-from modelprep.facility.tables.headings import Axis, words
+from modelprep.facility.tables.heading_words import words
 from modelprep.facility.tables.points import unknown_numbers
 from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows

@@ -6,7 +6,9 @@ import re
 from collections.abc import Sequence
 
 from modelprep.facility.model import units
-from modelprep.facility.tables.headings import Axis, Heading, Vocabulary, split_unit, term
+from modelprep.facility.tables.axes import Axis
+from modelprep.facility.tables.heading_words import split_unit
+from modelprep.facility.tables.headings import Heading, Vocabulary, term
 from postproc.limits import criteria_pollutant
 
 MEASURES = {

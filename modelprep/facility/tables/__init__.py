@@ -1,6 +1,7 @@
 """The one reader of users' tables, in CSV files and workbooks. Each kind of table brings only its vocabulary.
 
-    from modelprep.facility.tables.headings import Vocabulary, any_unit, term
+    from modelprep.facility.tables.heading_words import any_unit
+    from modelprep.facility.tables.headings import Vocabulary, term
     from modelprep.facility.tables.sheets import read_sheets      # or sheet_of(rows_of_text, file), as from a PDF
     from modelprep.facility.tables.table import find_tables, unread_rows
 
@@ -29,7 +30,8 @@ or are given a key and a ``subject`` by the vocabulary's ``other``. Its ``number
 1. `sheets.py` opens the file. It reads CSV itself, and leaves workbooks to `formats/`. `code_pages.py` and
    `decimals.py` decide how its text and its numbers are written.
 2. The result is the `Sheet` of `cells.py`: rows of text as a person sees it, which know their places.
-3. `headings.py` says what one heading means, and `finding.py` which rows are headings.
+3. `headings.py` says what one heading means, with `heading_words.py` and `axes.py`, and `finding.py` which rows are
+   headings.
 4. `table.py` sorts the rows under them, and reads their cells with `marks.py`.
 5. In a table of points, `frames.py` finds each row's coordinate system, and `points.py` reads its numbers.
 """

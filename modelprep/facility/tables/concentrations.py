@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import NOTHING, SheetRow
-from modelprep.facility.tables.headings import Heading, any_unit, split_unit, words
+from modelprep.facility.tables.heading_words import any_unit, split_unit, words
+from modelprep.facility.tables.headings import Heading
 from modelprep.facility.tables.table import Table, Unread
 from postproc.support.errors import InputError
 

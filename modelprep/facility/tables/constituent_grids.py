@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from modelprep.facility.tables.cells import NOTHING, Sheet, SheetRow
-from modelprep.facility.tables.headings import Heading, Vocabulary, without_brackets, words
+from modelprep.facility.tables.heading_words import without_brackets, words
+from modelprep.facility.tables.headings import Heading, Vocabulary
 from modelprep.facility.tables.table import Table, find_tables
 from postproc.limits import find_substance
 
@@ -36,9 +37,10 @@ def _own_column(table: Table) -> Table:
     """A grid with products across, without the other products and the rows in which this one has nothing."""
     index = table.columns("share")[0]
     table.heads[index] = table.heads[index]._replace(whole=_unit_words(table, index))
-    table.set_aside(table.columns(""))
+    product = without_brackets(table.heads[index].text)
+    table.set_aside([other for other in table.columns("") if product not in words(table.heads[other].whole)])
     table.rows = [row for row in table.rows if row.cell(index).casefold() not in NOTHING]
-    table.notes = []
+    table.notes = [row for row in table.notes if row.cell(index)]
     return table
 
 
@@ -50,7 +52,11 @@ def _own_rows(table: Table, mixture: str) -> list[Table]:
     tables = []
     for row in (row for row in table.rows if words(table.text(row, "mixture")) == words(mixture)):
         columns = [i for i in (*table.columns("substance"), *table.columns("")) if re.search(r"\d", row.cell(i))]
-        columns += [i for i in table.columns("substance") if i not in columns and table.text(row, i)]
+        headed = [
+            *table.columns("substance"),
+            *(i for i in table.columns("") if _OF_SHARES.search(table.heads[i].whole)),
+        ]
+        columns += [i for i in headed if i not in columns and table.text(row, i)]  # like "balance"
         unit = _unit_words(table, table.columns("substance")[0])
         for index in columns:
             if _unit_words(table, index) != unit or not table.heads[index].text:

@@ -14,7 +14,8 @@ from modelprep.facility.reading import Reading
 from modelprep.facility.tables.cas_dates import read_cas, split_cas
 from modelprep.facility.tables.cells import SheetRow
 from modelprep.facility.tables.constituent_grids import grid_tables
-from modelprep.facility.tables.headings import Heading, Vocabulary, term, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import Heading, Vocabulary, term
 from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
 from postproc.limits import find_substance

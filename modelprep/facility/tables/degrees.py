@@ -6,8 +6,10 @@ import re
 from collections.abc import Sequence
 
 from modelprep.facility.model.units import BadValueError
+from modelprep.facility.tables.axes import Axis
 from modelprep.facility.tables.cells import SheetRow, check_cell
-from modelprep.facility.tables.headings import REMARK_KEY, Axis, Heading, words
+from modelprep.facility.tables.heading_words import words
+from modelprep.facility.tables.headings import REMARK_KEY, Heading
 from modelprep.facility.tables.marks import without_marks
 
 PART_KEY = "part of an angle"

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from modelprep.facility.model import units
 from modelprep.facility.tables.cells import MOST_CELLS, NUMBER, Sheet, SheetRow, has_number
 from modelprep.facility.tables.degrees import angle_part, gather_angles
-from modelprep.facility.tables.headings import REMARK_KEY, Heading, Vocabulary, read_heading, without_numbering, words
+from modelprep.facility.tables.heading_words import without_numbering, words
+from modelprep.facility.tables.headings import REMARK_KEY, Heading, Vocabulary, read_heading
 from postproc.support.errors import InputError
 
 MOST_HEADINGS = 5_000

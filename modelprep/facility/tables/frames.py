@@ -10,18 +10,10 @@ from pyproj import CRS
 
 from modelprep.facility.gis.projection import NAD27, NAD83, Labelled, is_nad27, metres_per_unit, parse_crs
 from modelprep.facility.model.units import BadValueError
+from modelprep.facility.tables.axes import DATUM, ZONE, Axis, disagree, named_zone, names_nad27
 from modelprep.facility.tables.cells import Sheet, SheetRow
-from modelprep.facility.tables.headings import (
-    DATUM,
-    REMARK,
-    ZONE,
-    Axis,
-    disagree,
-    length_unit,
-    named_zone,
-    names_nad27,
-    words,
-)
+from modelprep.facility.tables.heading_words import length_unit, words
+from modelprep.facility.tables.headings import REMARK
 from postproc.support.errors import InputError
 
 # The headings of the columns that say what the coordinates are in. A vertical datum is not among them.

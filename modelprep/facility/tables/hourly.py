@@ -20,7 +20,8 @@ from modelprep.facility.tables.concentrations import (
     unit_named,
     value_heading,
 )
-from modelprep.facility.tables.headings import Heading, Vocabulary, split_unit, term, words
+from modelprep.facility.tables.heading_words import split_unit, words
+from modelprep.facility.tables.headings import Heading, Vocabulary, term
 from modelprep.facility.tables.patterns import read_pattern
 from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows

@@ -11,7 +11,8 @@ from modelprep.facility.model.timing import MONTHS, SEASONS, Pattern
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, SheetRow
 from modelprep.facility.tables.concentrations import AMBIENT, Levels, filled_rows, require_all_read, value_heading
-from modelprep.facility.tables.headings import Heading, Vocabulary, split_unit, term, without_brackets
+from modelprep.facility.tables.heading_words import split_unit, without_brackets
+from modelprep.facility.tables.headings import Heading, Vocabulary, term
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
 from modelprep.facility.tables.times import clock_hour, hours_to_end, part_named
 from postproc.support.errors import InputError

@@ -10,7 +10,8 @@ from itertools import pairwise
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.cells import Sheet, SheetRow
-from modelprep.facility.tables.headings import REMARK, length_unit, words
+from modelprep.facility.tables.heading_words import length_unit, words
+from modelprep.facility.tables.headings import REMARK
 from postproc.support.errors import InputError
 
 LEAVE_UNREAD = 'To leave it unread, start its heading with "Note".'

@@ -14,15 +14,8 @@ from modelprep.facility.model.fields import read_number
 from modelprep.facility.model.units import BadValueError, UnitKind
 from modelprep.facility.tables.cells import NOTHING, NUMBER, STRUCK, UNSAVED, Sheet, SheetRow, check_cell, has_number
 from modelprep.facility.tables.finding import SET_ASIDE, Accepts, fill_merged, meanings, split_at_headings
-from modelprep.facility.tables.headings import (
-    REMARK,
-    REMARK_KEY,
-    Heading,
-    Vocabulary,
-    heads_references,
-    units_named,
-    words,
-)
+from modelprep.facility.tables.heading_words import heads_references, units_named, words
+from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, Vocabulary
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.points import LEAVE_UNREAD, check_row_lengths, is_count
 from postproc.support.errors import InputError, Problem

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 
 from modelprep.facility.model.timing import MONTHS
 from modelprep.facility.model.units import BadValueError
-from modelprep.facility.tables.headings import words
+from modelprep.facility.tables.heading_words import words
 
 _SEASONS = (
     "win(t|ter)?|wnt|djf|dec\\w* (to )?feb\\w*",

@@ -12,10 +12,11 @@ from modelprep.facility.form.unread import column_may_matter
 from modelprep.facility.gis.projection import optional_crs
 from modelprep.facility.model.units import split
 from modelprep.facility.reading import Reading
+from modelprep.facility.tables.axes import DATUM, ZONE
 from modelprep.facility.tables.cells import Sheet, SheetRow, has_number
 from modelprep.facility.tables.finding import SET_ASIDE
 from modelprep.facility.tables.frames import note_words
-from modelprep.facility.tables.headings import DATUM, ZONE, without_brackets
+from modelprep.facility.tables.heading_words import without_brackets
 from modelprep.facility.tables.points import LEAVE_UNREAD
 from modelprep.facility.workbook.gathering import Gatherer
 from modelprep.facility.workbook.handover import hand_over, is_laid_out_anew, other_table_start

@@ -15,10 +15,12 @@ from modelprep.facility.form.rows import CellPlaces
 from modelprep.facility.form.unread import is_pollutant
 from modelprep.facility.model import units
 from modelprep.facility.model.units import BadValueError
+from modelprep.facility.tables.axes import Axis
 from modelprep.facility.tables.cas_dates import read_cas
 from modelprep.facility.tables.cells import NOTHING, NUMBER, STRUCK, UNSAVED, Sheet, SheetRow, check_cell, has_number
 from modelprep.facility.tables.finding import HeadedRows, fill_merged, meanings, split_at_headings
-from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Axis, Heading, Vocabulary, any_unit, term, words
+from modelprep.facility.tables.heading_words import any_unit, words
+from modelprep.facility.tables.headings import REMARK, REMARK_KEY, Heading, Vocabulary, term
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.points import LEAVE_UNREAD
 from modelprep.facility.tables.table import NOTE, TOTAL

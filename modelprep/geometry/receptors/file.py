@@ -18,21 +18,11 @@ from modelprep.facility.gis.projection import Projection, metres_per_unit, parse
 from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import FOOT, BadValueError, UnitKind
 from modelprep.facility.tables import points as point_tables
+from modelprep.facility.tables.axes import Axis, named_zone, names_nad27, read_axis
 from modelprep.facility.tables.degrees import read_degrees
 from modelprep.facility.tables.frames import Frame, frame_columns, read_frames
-from modelprep.facility.tables.headings import (
-    REMARK,
-    STATE_MEANING,
-    Axis,
-    Heading,
-    Term,
-    Vocabulary,
-    length_unit,
-    named_zone,
-    names_nad27,
-    read_axis,
-    words,
-)
+from modelprep.facility.tables.heading_words import length_unit, words
+from modelprep.facility.tables.headings import REMARK, STATE_MEANING, Heading, Term, Vocabulary
 from modelprep.facility.tables.points import LEAVE_UNREAD, number_in
 from modelprep.facility.tables.sheets import Sheet, SheetRow, read_sheets
 from modelprep.facility.tables.table import Table, find_point_tables

@@ -3,7 +3,8 @@
 import pytest
 
 from modelprep.facility.model import units
-from modelprep.facility.tables.headings import Vocabulary, any_unit, term
+from modelprep.facility.tables.heading_words import any_unit
+from modelprep.facility.tables.headings import Vocabulary, term
 from modelprep.facility.tables.marks import unmarked_number, without_marks
 from modelprep.facility.tables.sheets import sheet_of
 from modelprep.facility.tables.table import find_tables, unread_rows
