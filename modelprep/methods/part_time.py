@@ -38,21 +38,29 @@ def part_timers(facility: Facility, requirements: Iterable[Requirement]) -> dict
     alike: dict[tuple[str, str, str], list[Requirement]] = {}
     for r in requirements if facility.scenarios else ():
         alike.setdefault((r.pollutant_name, r.period, r.kind.replace("sil", "naaqs")), []).append(r)
-    return {r: found for group in alike.values() for r, found in _of_one_limit(facility, group) if found}
+    of_base = {name for name, _ in combinations_of(facility, Scenario(BASE))} if alike else set()
+    return {r: found for group in alike.values() for r, found in _of_one_limit(facility, group, of_base)}
 
 
-def _of_one_limit(facility: Facility, group: Sequence[Requirement]) -> Iterator[tuple[Requirement, list[PartTimer]]]:
-    """Yield each scenario's requirement of one limit, with the part-timers that it lacks."""
+def _of_one_limit(
+    facility: Facility, group: Sequence[Requirement], of_base: set[str]
+) -> Iterator[tuple[Requirement, list[PartTimer]]]:
+    """Yield each scenario's requirement of one limit, with the part-timers that it lacks, if there are any.
+
+    ``of_base`` names the ways to run the facility as written.
+    """
     weights = {r: _weights(r) for r in group}
-    of_base = {name for name, _ in combinations_of(facility, Scenario(BASE))}
     as_written = {name for r in group if r.scenario in of_base for name in weights[r]}
+    in_some = {name for r in group for name in weights[r]}
+    only_in_some = {name for name in in_some if any(name not in weights[r] for r in group)}
+    may_add = {name for name in only_in_some if group[0].period == "annual" or name not in as_written}
     shortened, credited = [], []
     for r in group:
         for name in (name for name in weights[r] if name not in r.neighbours):
             written, changed = facility.source_by_id[name], facility.source_by_id[r.modeled_as(name)]
             if changed is not written and _share_of_time(changed, r) < _share_of_time(written, r):
                 shortened.append(PartTimer(r, name, r.modeled_as(name)))
-            elif _has_idle_hours(facility, r, name) and (r.period == "annual" or name not in as_written):
+            elif name in may_add and _has_idle_hours(facility, r, name):
                 credited.append(PartTimer(r, name, name))
 
     def holds(other: Requirement, own: Requirement, sources: set[str]) -> bool:
