@@ -115,7 +115,7 @@ def _statistic(run: AermodRun, limit: Requirement) -> Average:
 def _at_receptors(context: Context, run: AermodRun, group: str, wanted: Average, *, exact: bool) -> dict[Place, float]:
     """A group's µg/m³ at each ambient receptor of a run: the ``wanted`` statistic, or unless ``exact`` a higher one."""
     site, values = context.restricted(run), dict[Place, float]()
-    for table in context.values(run):
+    for table in context.once(("values", run), lambda: context.values(run)):
         if table.group != group or table.coverage != "all" or table.unknown:
             continue
         its_fit = fit(find_maxima([table], None)[0], wanted, max(len(years_of(run)), 1), _hours(run))
