@@ -1,14 +1,23 @@
 """Where two features meet, nothing that is stated drops out. Expected values are sums of separate facility files."""
 
+from dataclasses import replace
+
 import pytest
 
+from modelprep.assess import ladder
 from modelprep.assess.ladder import assess_facility
 from modelprep.assess.remedies.screen_trials import screen_facility
+from modelprep.assess.scenarios import on_top
+from modelprep.assess.tiers.refined import search, tier
 from modelprep.decks.aermod.doubts import find_doubts
 from modelprep.decks.aermod.setup import prepare
 from modelprep.facility.limit_lists import open_list
+from modelprep.facility.loading.load import load_facility
 from modelprep.methods.requirements import find_requirements
+from modelprep.report.sections.level_review import level_review
+from modelprep.run.plain.confirm import Confirmation
 from postproc.rules.by_name import named_limits
+from tests.support.refined import works
 
 COARSE = {"fence_spacing": "400 m", "grids": [{"spacing": "500 m", "extent": "500 m"}]}
 SO2 = [{"name": "SO2", "background": {"1-hr": "0 ug/m3", "annual": "0 ug/m3"}}]
@@ -136,3 +145,38 @@ def test_a_yearly_rate_that_is_rounded_to_zero_does_not_cancel_the_hourly_one(pl
         return impact(plant.load(None, [rate(1, pollutant="Benzene"), *entries]), "annual")
 
     assert annual(rate(0, pollutant="Benzene", period="annual")) == annual() > 0
+
+
+@pytest.fixture
+def by_aermod(plant, replay, monkeypatch):
+    """Assesses the recorded works. Its stack alone emits Y, at 3e-9 g/s."""
+    monkeypatch.setattr(tier, "confirm", lambda *_: Confirmation({}, None, ()))  # no such run is recorded
+    monkeypatch.setattr(ladder, "_hourly_model", lambda *_: None)
+    return lambda **tables: assess_facility(load_facility(works(plant, **tables)), **replay.options)
+
+
+def test_in_aermod_a_part_time_source_adds_its_own_peak_and_not_its_scenario_s(by_aermod):
+    limits = [{"name": name, "limit_annual": "9e5 ug/m3"} for name in "XY"]
+    assessment = by_aermod(
+        hours=6, pollutant=limits, scenario=[{"name": "Yard", "off": "S1", "emission": [rate(9, "Yard-2")]}]
+    )
+    annual = {(c.pollutant, c.scenario): c for c in assessment.evaluated if (c.tier, c.period) == ("refined", "annual")}
+    added = on_top(assessment.facility, list(annual.values()))[annual["X", "Yard"].requirement]
+    assert added == pytest.approx(annual["Y", "Base"].concentration / 3e-9, rel=1e-3)
+    assert added < 0.99 * annual["X", "Base"].concentration
+
+
+def test_the_review_says_so_where_a_check_receptor_is_above_glcmax(by_aermod, monkeypatch):
+    def with_a_check(field, _):
+        """The last receptor's values, a thousand times over, stand for a peak between the receptors."""
+        last = field.only_at(slice(-1, None))
+        higher = {target: replace(its, values=1000 * its.values) for target, its in last.statistics.items()}
+        return field.extended(last.setup.receptors, higher)
+
+    tables = {"site": {"rules": "texas"}, "pollutant": [{"name": name, "limit_1hr": "9e5 ug/m3"} for name in "XY"]}
+    assert "understated" not in repr(list(level_review(by_aermod(**tables))))
+    monkeypatch.setattr(search, "_checked", with_a_check)
+    assessment = by_aermod(**tables)
+    level = assessment.level_review.levels[1]
+    assert level.between_receptors_ug_m3 > level.off_property.concentration_ug_m3
+    assert "GLCmax is understated" in repr(list(level_review(assessment)))
