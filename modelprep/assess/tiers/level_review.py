@@ -11,15 +11,14 @@ from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from modelprep.assess.judging import JudgedLimits
 from modelprep.assess.results import AssessedLimit, Tier
 from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
-from modelprep.facility.model.facility import Facility
 from modelprep.facility.model.units import LB_PER_HR
+from modelprep.geometry.receptors.industrial import on_industrial_land
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.methods.requirements import Requirement, SourceRate
 from postproc.averages.averager import Average
@@ -32,7 +31,6 @@ Pick = Callable[[Setup, Sequence[PlainDeck]], Receptors]
 """Gives the receptors at which a draft runs some decks."""
 
 _SAME = 1.001  # a ratio that the report's figures do not show
-_SEAM_M = 1.0  # the gap that two outlines may leave where they are meant to meet
 
 
 @dataclass(frozen=True)
@@ -94,21 +92,6 @@ def review_levels(
         levels = [_reviewed(comparison, judged, refined, is_open) for comparison in toxics]
     multipliers = _multipliers(toxics, sources, refined, pick) if asked.unit_multipliers else ()
     return LevelReview(tuple(levels), tuple(multipliers))
-
-
-def on_industrial_land(facility: Facility, receptors: Receptors) -> NDArray[np.bool_]:
-    """For each receptor, whether it has only industrial land and the property around it.
-
-    One on the edge of other land is not industrial, nor is a named place or one that is open to the public.
-    """
-    if not facility.receptors.industrial:
-        return np.zeros(len(receptors), bool)
-    stated = shapely.union_all(facility.receptors.industrial)
-    joined = shapely.union_all([stated, facility.site.boundary]).buffer(_SEAM_M).buffer(-1.5 * _SEAM_M)
-    land = joined.intersection(stated.buffer(_SEAM_M)).difference(shapely.union_all(facility.site.public_access))
-    is_industrial: NDArray[np.bool_] = shapely.contains_xy(land, receptors.x, receptors.y)
-    is_industrial[list(receptors.named)] = False
-    return is_industrial
 
 
 def _reviewed(

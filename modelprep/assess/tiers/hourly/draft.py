@@ -11,12 +11,12 @@ import numpy as np
 from modelprep.assess.tiers.hourly.candidates import TOLERANCE, Mask, TwoModels
 from modelprep.assess.tiers.hourly.estimates import Draft
 from modelprep.assess.tiers.hourly.tier import not_modeled
-from modelprep.assess.tiers.level_review import on_industrial_land
 from modelprep.assess.tiers.refined.contributions import threshold
 from modelprep.assess.tiers.refined.field import Field, Statistics, statistics_at
 from modelprep.assess.tiers.refined.search import at_stated_receptors_if_failing, passes_reached, searched
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
+from modelprep.geometry.receptors.industrial import on_industrial_land
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.geometry.receptors.search import Lookout
 from modelprep.run.estimator import Estimator, places_of

@@ -13,11 +13,11 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from modelprep.assess.tiers.level_review import on_industrial_land
 from modelprep.assess.tiers.refined.contributions import all_with_violations, threshold
 from modelprep.assess.tiers.refined.field import Statistics, by_target
 from modelprep.decks.aermod.plan import PlainDeck
 from modelprep.decks.aermod.setup import Setup
+from modelprep.geometry.receptors.industrial import on_industrial_land
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.methods.risk_rates import RiskRequirement, values_for_risk
 from modelprep.run.dated_values import DatedValues
