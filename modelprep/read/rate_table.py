@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -42,6 +43,8 @@ class _Rate(NamedTuple):
     pollutant: Spelling
     period: str
     g_s: float
+    emission: int = 0
+    """Rates that differ in this add up, whatever their periods. Otherwise one period's restates another's."""
 
 
 def read_rate_table(path: Path) -> RateTable:
@@ -142,6 +145,8 @@ class _Layout:
         usual = {index: self._usual(index) for index in self.columns}
         texts = [head.text for head in heads]
         repeats = {index: texts[:index].count(texts[index]) for index in self.columns}
+        has_several_periods = len({its[1] for its in usual.values() if its}) > 1
+        earlier_rows: Counter[tuple[str, Spelling]] = Counter()
         for row in self._with_sources(rows):
             filled = [index for index in self.columns if row.cell(index)]
             if not filled:
@@ -163,7 +168,10 @@ class _Layout:
                     raise table.error(row, index, f'"{row.cell(index)[:40]}" is not a possible rate', "Check it.")
                 key = source or heads[index].subject, pollutant or across[index], rate[1], repeats[index]
                 highest[key] = max(rate[0], highest.get(key, 0.0))
-            yield from (_Rate(*key[:3], g_s) for key, g_s in highest.items())
+            for (name, spelling, its_period, _), g_s in highest.items():
+                yield _Rate(name, spelling, its_period, g_s, earlier_rows[name.casefold(), spelling])
+            if has_several_periods and not (unit or period):  # each row is then a whole emission
+                earlier_rows.update({(key[0].casefold(), key[1]) for key in highest})
 
     def _with_sources(self, rows: Sequence[SheetRow]) -> Iterator[SheetRow]:
         """Yield the rows of a list. One with a pollutant and no source takes that of the row just above it."""
@@ -275,23 +283,23 @@ def _gathered(path: Path, rates: Sequence[_Rate], facts: list[Fact]) -> RateTabl
     identities = {(name, cas): identity(name, cas or numbers.get(name.casefold())) for name, cas in typed}
     if len(sources) * len(typed) > MOST_RATES:
         raise InputError(f"sources × pollutants are over the limit of {MOST_RATES:,}", file=path, cure="Split it.")
-    totals: dict[Spelling, dict[str, dict[int, float]]] = {spelling: {} for spelling in typed}
-    for source, spelling, period, g_s in rates:
-        by_source, index = totals[spelling].setdefault(period, {}), place[source.casefold()]
-        if index in by_source:
+    totals: dict[tuple[Spelling, int], dict[str, dict[int, float]]] = {}
+    for source, spelling, period, g_s, emission in rates:
+        by_source, index = totals.setdefault((spelling, emission), {}).setdefault(period, {}), place[source.casefold()]
+        if emission or index in by_source:
             facts.append(used(path.name, "Several rates of one source and pollutant are added.", sources=[source]))
         by_source[index] = by_source.get(index, 0.0) + g_s
 
-    def of_spelling(spelling: Spelling) -> PollutantRates:
+    names, pollutants = tuple(sources.values()), dict[str, PollutantRates]()
+    for ((name, cas), _), stated in totals.items():
         by_period: dict[str, Floats] = {}
-        for period, by_source in totals[spelling].items():
+        for period, by_source in stated.items():
             by_period[period] = np.full(len(sources), np.nan)
             by_period[period][list(by_source)] = list(by_source.values())
-        name, cas = spelling
-        return PollutantRates(name, cas or numbers.get(name.casefold()), by_period, (spelling,))
-
-    pollutants: dict[str, PollutantRates] = {}
-    for spelling, key in identities.items():
-        its = of_spelling(spelling)
+        its = PollutantRates(name, cas or numbers.get(name.casefold()), by_period, ((name, cas),))
+        if zeros := [names[index] for index in np.flatnonzero(its.has_impossible_zero)]:
+            reason = "A rate of zero beside one above zero for another period may be rounded, and counts as not given."
+            facts.append(replaced(path.name, reason, sources=zeros, pollutants=[name]))
+        key = identities[name, cas]
         pollutants[key] = pollutants[key].plus(its) if key in pollutants else its
-    return RateTable(path, tuple(sources.values()), tuple(pollutants.values()), tuple(facts))
+    return RateTable(path, names, tuple(pollutants.values()), tuple(facts))

@@ -41,15 +41,16 @@ class PollutantRates:
         """Each source's rate for a period: its own, else the next shorter period's, and never below a longer one's.
 
         With 10 lb/hr for ``1-hr`` and 2 tpy for ``annual``, 15 minutes and 24 hours take the first, and the year the
-        second. With the 2 tpy alone, every period takes that, and all but the year are marked as too low.
+        second. With the 2 tpy alone, every period takes that, and all but the year are marked as too low. A zero
+        counts as no rate: what emits in one period emits in all.
         """
         place = RATE_PERIODS.index(period)
         serving = [*reversed(RATE_PERIODS[: place + 1]), *(["1-hr"] if period == "15-min" else [])]
         rates = np.full(len(next(iter(self.by_period.values()))), np.nan)
         for stated in serving:
             if stated in self.by_period:
-                rates = np.where(np.isnan(rates), self.by_period[stated], rates)
-        lacks_its_own = np.isnan(rates)
+                rates = np.where(rates > 0, rates, self.by_period[stated])
+        lacks_its_own = ~(rates > 0)
         for longer in RATE_PERIODS[place + 1 :]:
             if longer in self.by_period:
                 rates = np.fmax(rates, self.by_period[longer])
@@ -62,7 +63,13 @@ class PollutantRates:
         for period in {**self.by_period, **other.by_period}:
             own, its = self.over(period), other.over(period)
             by_period[period] = np.where(own.too_low | its.too_low, np.nan, own.g_s + its.g_s)
-        return PollutantRates(self.name, self.cas or other.cas, by_period, (*self.spellings, *other.spellings))
+        spellings = tuple(dict.fromkeys((*self.spellings, *other.spellings)))
+        return PollutantRates(self.name, self.cas or other.cas, by_period, spellings)
+
+    @property
+    def has_impossible_zero(self) -> NDArray[np.bool_]:
+        """Marks the sources with a rate of zero for one period, and above zero for another."""
+        return np.asarray(self.emitters & np.any([rates == 0 for rates in self.by_period.values()], axis=0))
 
     @property
     def emitters(self) -> NDArray[np.bool_]:

@@ -308,3 +308,20 @@ def test_paired_sums_equal_aermod_s_own_run_at_the_real_rates(job, epa, fixtures
     direct = next(m.concentration_ug_m3 for m in read(job.folder / "direct.out").maxima if m.period == "24-hr")
     assert row(combination, "Acetone", "24-hr")["concentration_ug_m3"] == pytest.approx(direct, rel=1e-5)
     assert any("less than a year" in gap for gap in combination.gaps)
+
+
+@pytest.mark.parametrize(
+    ("rows", "yearly_g_s", "has_an_hourly_rate"),
+    [
+        ("S1,1,0.1\nS1,4,", 4.1, True),
+        ("S1,1,0.1\nS1,4,0.2", 0.3, True),
+        ("S1,4,\nS1,,0.1", 4.1, False),
+        ("S1,4,0.00", 4, True),
+        ("S1,0.00,0.1", 0.1, False),
+    ],
+)
+def test_no_row_drops_out_of_a_period_for_a_blank_or_a_rounded_zero(job, rows, yearly_g_s, has_an_hourly_rate):
+    combined = job.combine(rates=f"Source,Toluene (g/s),Toluene annual (g/s)\n{rows}\nS2,0,0\n")
+    annual = next(c for c in combined.to_json()["comparisons"] if c["period"] == "annual")
+    assert annual["concentration_ug_m3"] == pytest.approx(yearly_g_s * UNIT["S1"].max())
+    assert any("Add the highest hourly rate" in gap for gap in combined.gaps) != has_an_hourly_rate
