@@ -122,7 +122,7 @@ def _air(needed: Sequence[RiskRequirement], findings: Findings, refined: Refined
         return {source: part / scale for source, part in findings.impacts[requirement].shares.items()}
 
     return BreathedAir(
-        tier=findings.tier,
+        tier="refined" if refined else "screen",
         method=_BY_AERMOD if refined else _BY_THE_SCREEN,
         x=x,
         y=y,
