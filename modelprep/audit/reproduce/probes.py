@@ -87,7 +87,7 @@ class ProbeGround:
             return np.empty((0, 2))
         edge = self._site.restricted.boundary
         count = int(np.clip(edge.length / _EDGE_STEP_M, 1, _MOST_ON_EDGES))
-        along = shapely.line_interpolate_point(edge, (np.arange(count) + 0.5) / count, normalized=True)
+        along = [edge.interpolate((step + 0.5) / count, normalized=True) for step in range(count)]
         nearest = np.argsort(shapely.distance(edge, shapely.points(centres)))[:_MOST_CENTRES]
         return np.vstack([shapely.get_coordinates(along), self._on_the_edge(centres[nearest])])
 
@@ -99,8 +99,8 @@ class ProbeGround:
 
     def _usable(self, points: Floats) -> Floats:
         """Return the places that are in ambient air, are no receptors, and lie clear of every source."""
-        if not len(points):
-            return points
+        if not len(points) or not self._footprints:
+            return points[:0]
         keep = self._site.is_ambient(*points.T) if self._site else self._is_behind_a_receptor(points)
         keep &= self._all.nearest(points).distances > 1
         keep &= ~self._is_at_a_source(points)

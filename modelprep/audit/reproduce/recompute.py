@@ -20,6 +20,8 @@ from postproc.readers.deck import Deck
 from postproc.support.nearest import PointIndex
 
 _MOST_DIRECT = 24  # receptors that are computed again without the model's tables
+_CLOSE = 0.02  # as a share of a maximum
+_MUCH = 1.25  # times a maximum
 _MOST_PEAKS = 2  # results round whose highest places the search goes on
 
 
@@ -43,12 +45,15 @@ def recomputed(context: Context, run: AermodRun) -> Recomputed:
 
 
 def _recompute(context: Context, run: AermodRun) -> Recomputed:
-    """One pass with the model's tables finds where the highest values are, and a second gives those exactly."""
+    """One pass with the model's tables finds where the highest values are, and a second gives those exactly.
+
+    Where the tables show nothing amiss and AERMOD is to run at those places, the second is spared.
+    """
     deck, reported = whole_deck(run), reported_by(context, run)
     model, unit = prepared(context, run, deck), to_ug_m3(deck)
     rows = chosen_rows(context, reported, deck)
     ground = ProbeGround(context, run, model.receptors)
-    probes = ground.spread()
+    probes = _first_probes(ground, reported)
     twice = replace(model, weather=replace(model.weather, kept_air={}))  # both passes share the boundary layers
     first = computed(context, twice, joined(model.receptors[rows], ground.receptors_at(probes)), reported.values, unit)
     if not first:
@@ -58,6 +63,8 @@ def _recompute(context: Context, run: AermodRun) -> Recomputed:
         values[key][rows] = found[: len(rows)]
     at_probes = {key: found[len(rows) :] for key, found in first.items() if key.group in reported.main}
 
+    if context.aermod and _is_unremarkable(reported, values, at_probes):
+        return Recomputed(model, values, rows, ground, ground.receptors_at(probes), at_probes)
     deciding = reported.deciding((reported.values, values), _MOST_DIRECT)
     closer = ground.receptors_at(_closer_probes(ground, reported, values, probes, at_probes))
     second = computed(context, twice, joined(model.receptors[deciding], closer), first, unit, direct=True)
@@ -87,6 +94,23 @@ def chosen_rows(context: Context, reported: Reported, deck: Deck) -> Rows:
     nearest = rows[np.argsort(sources.nearest(reported.points[rows]).distances, kind="stable")[:third]]
     spread = np.random.default_rng(0).choice(rows, third, replace=False)
     return np.unique(np.concatenate([*highest, nearest, spread]))
+
+
+def _first_probes(ground: ProbeGround, reported: Reported) -> Floats:
+    """Return rows of x and y all over the ambient air, and more closely round the first few reported maxima."""
+    spread = ground.spread()
+    tops = [reported.top(values) for key, values in reported.values.items() if key.group in reported.main]
+    around = [ground.around(reported.points[row], spread) for rows in tops[: _MOST_PEAKS + 1] for row in rows]
+    return np.vstack([spread, *around])
+
+
+def _is_unremarkable(reported: Reported, values: Results, at_probes: Results) -> bool:
+    """Return whether each maximum is close to the reported one, and no probe is much higher."""
+    for key, found in values.items():
+        stated, ours = (np.nanmax(one[reported.counts], initial=0) for one in (reported.values[key], found))
+        if abs(ours - stated) > _CLOSE * stated or (key in at_probes and (at_probes[key] > _MUCH * ours).any()):
+            return False
+    return True
 
 
 def _closer_probes(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -19,6 +20,8 @@ from modelprep.audit.submittal.runs import AermodRun
 from modelprep.decks.bpip.downwash import is_whole
 from modelprep.decks.bpip.wakes import BasedTier, WakeLayout
 from postproc.support.wording import counted
+
+Shape = TypeVar("Shape", shapely.Point, shapely.Polygon)
 
 _AS_DRAWN_M = 1.0  # the application's outlines need not be the very corners that BPIP was given
 
@@ -88,7 +91,7 @@ def _differing(context: Context, layout: Layout) -> dict[Release, tuple[dict[str
 def _misfits(layout: Layout) -> Iterator[Finding]:
     """Yield a warning for each stack whose downwash data cannot be those of the buildings, by their geometry."""
 
-    def turned(shape: shapely.Geometry) -> shapely.Geometry:
+    def turned(shape: Shape) -> Shape:
         return affinity.rotate(shape, -layout.plant_north_deg, origin=(0, 0))
 
     tiers = [
@@ -120,5 +123,7 @@ def downwash_reproduction(context: Context, run: AermodRun) -> Iterator[Reproduc
             return
         compared = sum(release in layout.stacks for release in stacks)
         detail = f"{compared} of {counted(len(stacks), 'stack')}, from the buildings of {layout.origin}"
-        outcome = "differs" if differing else "agrees" if compared else "not reproduced"
-        yield Reproduction(run.name, "downwash data", "BPIPPRM", outcome, detail)
+        if not compared and not differing:
+            yield Reproduction(run.name, "downwash data", "BPIPPRM", "not reproduced", detail)
+        else:
+            yield Reproduction(run.name, "downwash data", "BPIPPRM", "differs" if differing else "agrees", detail)
