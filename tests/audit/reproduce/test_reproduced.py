@@ -203,10 +203,34 @@ def test_bpipprm_takes_the_applications_buildings_if_there_is_no_input(tmp_path,
     assert outcomes(reviewed(sample, bpipprm=epa("BPIPPRM")))["BPIPPRM"] == "differs"
 
 
-@pytest.mark.parametrize("name", ["every", "no2", "days", "stack"])
+@pytest.mark.parametrize("name", ["every", "days", "stack"])
 def test_aermod_runs_every_kind_of_deck_again_from_its_echo(tmp_path, epa, fixtures, shared, name):
     for path in (fixtures / "listings" / f"{name}.out", *shared.glob("met/AERMET2.*")):
         shutil.copy(path, tmp_path)
     review = audit_submittal(tmp_path, aermod=epa("AERMOD"))
     assert outcomes(review)["AERMOD"] == "agrees", review.reproductions
     assert outcomes(review)["hourly model"] != "differs", review.reproductions
+
+
+def test_aermod_reruns_ozone_chemistry_with_its_hourly_files(tmp_path, epa, shared):
+    for path in shared.glob("met/AERMET2.*"):
+        shutil.copy(path, tmp_path)
+    hours = [f"88 3 {day} {hour}" for day in range(1, 5) for hour in range(1, 25)]
+    for name, line in {"my o3": "{} 40", "air": "{} 9", "rates": "SO HOUREMIS {} S 30 400 9"}.items():
+        (tmp_path / f"{name}.dat").write_text("".join(line.format(hour) + "\n" for hour in hours), encoding="ascii")
+    pathways = {
+        "CO": 'TITLEONE A; MODELOPT CONC OLM; AVERTIME 1 24; POLLUTID NO2; OZONEFIL "my o3.dat" PPB; NO2STACK 0.5;'
+        " RUNORNOT RUN",
+        "SO": "LOCATION S POINT 0 0 0; SRCPARAM S 1 15 400 9 1; HOUREMIS rates.dat S; BACKGRND HOURLY air.dat;"
+        " SRCGROUP ALL BACKGROUND",
+        "RE": "DISCCART 200 -200 0 0; DISCCART -200 200 0 0",
+        "ME": "SURFFILE AERMET2.SFC; PROFFILE AERMET2.PFL; SURFDATA 14735 1988; UAIRDATA 14735 1988; PROFBASE 0",
+        "OU": "RECTABLE ALLAVE FIRST",
+    }
+    deck = (
+        f"{key} STARTING\n   " + lines.replace("; ", "\n   ") + f"\n{key} FINISHED\n" for key, lines in pathways.items()
+    )
+    (tmp_path / "no2.inp").write_text("".join(deck), encoding="ascii")
+    subprocess.run([epa("AERMOD"), "no2.inp", "no2.out"], cwd=tmp_path, capture_output=True, check=True)
+    review = audit_submittal(tmp_path, aermod=epa("AERMOD"))
+    assert outcomes(review) == {"hourly model": "not reproduced", "AERMOD": "agrees"}, review.reproductions
