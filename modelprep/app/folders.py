@@ -6,10 +6,11 @@ import os
 import re
 import secrets
 import tempfile
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
-from postproc.support.errors import InputError
+from postproc.support.errors import InputError, Problem
 
 _BATCH = re.compile(r"[0-9a-f]{16}")
 # What Windows refuses in a name, or takes for a device or a stream.
@@ -51,9 +52,14 @@ class Folders:
 
     def require(self, path: Path) -> Path:
         """The path itself, if the app may touch it; otherwise an `InputError`."""
-        if not self.holds(path):
-            raise InputError("it is outside the folders that you opened", file=path, cure="Open its folder on Start.")
+        self.require_all([path])
         return path
+
+    def require_all(self, paths: Iterable[Path]) -> None:
+        """Raise an `InputError` that names each of these paths that the app may not touch."""
+        if outside := [path for path in paths if not self.holds(path)]:
+            message, cure = "it is outside the folders that you opened", "Open its folder on Start."
+            raise InputError.of(Problem(message, os.path.abspath(path), cure=cure) for path in outside)  # noqa: PTH100
 
     def listing(self, folder: Path) -> list[Path]:
         """What a folder shows in a chooser: its folders and then its files, by name, without hidden ones."""

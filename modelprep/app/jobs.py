@@ -59,10 +59,12 @@ class Job(Generic[Result]):
         """Ask the run to end at its next report of progress. Whatever it gives is dropped."""
         self._stop.set()
 
-    def wait(self) -> None:
-        """Wait until no run is under way."""
+    def wait(self, longest_s: float | None = None) -> None:
+        """Wait until no run is under way, or for at most so many seconds."""
         while self._thread and self._thread.is_alive():
-            self._thread.join()
+            self._thread.join(longest_s)
+            if longest_s:
+                return
 
     def remark(self, detail: str) -> None:
         """Let the run under way say something of itself, such as how long it will take."""
@@ -120,7 +122,12 @@ class Job(Generic[Result]):
         except Cancelled:
             pass
         except Exception as error:
+            errors = [repr(error)]  # this stands if MODELPREP_DEBUG asks for the traceback
             errors = explained(error)
+        finally:
+            self._end(result, errors, inputs, stop)
+
+    def _end(self, result: Result | None, errors: list[str], inputs: object, stop: threading.Event) -> None:
         with self._lock:
             if stop is not self._stop:
                 return

@@ -47,11 +47,13 @@ class Plant:
         self.screen: Job[Assessment] = Job()
         self.full: Job[Assessment] = Job()
         self.full_options: dict[str, Any] = {}
-        """The arguments of `assess_facility` in the last full run."""
+        """The arguments of `assess_facility` that gave the result of ``full``."""
         self.conflict: list[str] = []
         """Why the file, which has changed on disk, was not read again."""
         self.remarks: list[str] = []
         """What did not carry over from the deck that it was made from."""
+        self.read_again: list[str] = []
+        """The name of each file that another program has saved meanwhile, once for each time."""
         self.sheet: Address = ("source",)
         self.selected: Address = ("facility",)
         self.grid: LocalGrid | None = None
@@ -59,7 +61,7 @@ class Plant:
         """Where the map of an empty plant starts."""
         self.backdrop: tuple[Backdrop, str] | None = None
         """The picture under the map, with its address."""
-        self.revision = self.outside_changes = 0
+        self.revision = self.outside_changes = self._opened = 0
         self._stamp = stamp(path)
         self.refresh()
 
@@ -117,7 +119,7 @@ class Plant:
     def notice_changes(self) -> None:
         """Take in what was saved in another program. The plant's own file is not read over unsaved edits."""
         stamps = self.survey.result.stamps if self.survey.result and not self.survey.label else {}
-        is_changed = any(stamp(path) != then for path, then in stamps.items()) and self.fits(self.survey)
+        changed = [path for path, then in stamps.items() if stamp(path) != then] if self.fits(self.survey) else []
         if (now := stamp(self.draft.path)) != self._stamp:
             self._stamp, self.conflict = now, []
             try:
@@ -125,17 +127,19 @@ class Plant:
                     self.conflict = ["You have unsaved edits here too. Neither is written over the other."]
                 elif self.draft.is_changed_elsewhere():
                     self.draft.read()
-                    is_changed = True
+                    changed.append(self.draft.path)
             except InputError as error:
                 self.conflict = explained(error)
-        if is_changed:
+        if changed:
+            self.read_again += [path.name for path in changed if path.is_file()]
             self.outside_changes += 1
             self.refresh()
 
     def refresh(self) -> None:
         """Check the plant, and then screen it, unless that has been done or begun for it as it is."""
         self.revision += 1
-        if self.survey.asked != self.inputs:
+        if self.survey.asked != self.inputs or self._opened != len(self.folders.opened):
+            self._opened = len(self.folders.opened)
             from_disk = self.draft.is_workbook and not (self.draft.is_edited or self.conflict)
             work = partial(self._survey, self.draft.version, from_disk, self.inputs)
             self.survey.start("Checking", work, self.inputs)
@@ -146,12 +150,12 @@ class Plant:
         named = [file for file in files_in(version.tables, path.parent) if file != path]
         stamps: dict[Path, object] = {file: stamp(file) for file in named}
         try:
-            for file in named:
-                self.folders.require(file)
+            self.folders.require_all(named)
             checked = check(version, path, from_disk=from_disk)
         except InputError as error:
             checked = Checked(None, tuple(Traced(problem, is_error=True) for problem in error.problems), {})
-        facility = checked.facility
+        if (facility := checked.facility) is None:
+            stamps[path.parent] = stamp(path.parent)  # a file that is missing may yet be put there
         stamps = {file: stamp(file) for file in (facility.files[1:] if facility else ()) if file != path} | stamps
         plan = draft_plan(version.tables, Coordinates(version.tables, path.parent, None, self.folders.holds), facility)
         progress(0, 0)
@@ -164,14 +168,20 @@ class Plant:
     def assess(self, **options: Any) -> None:
         """Start the whole assessment, with the arguments of `assess_facility`."""
         self.notice_changes()
-        job, inputs, self.full_options = self.full, self.inputs, options
+        job, inputs = self.full, self.inputs
 
         def work(progress: Progress) -> Assessment:
             self.survey.wait()
             if (facility := self.facility) is None or inputs != self.inputs:
                 raise InputError("The plant cannot be assessed yet", cure="Correct its problems on Prepare.")
-            early = partial(job.offer, inputs=inputs)
-            return assess_facility(facility, progress=progress, announce=job.remark, on_verdict=early, **options)
+            assessment = assess_facility(facility, progress=progress, announce=job.remark, on_verdict=early, **options)
+            self.full_options = options
+            return assessment
+
+        def early(assessment: Assessment) -> None:
+            """Show the verdict while the remedies are sought."""
+            self.full_options = options
+            job.offer(assessment, inputs)
 
         without_aermod = "Running the hourly model" if "meteorology" in self.draft.tables else "Assessing"
         job.start("Running AERMOD" if options.get("aermod") else without_aermod, work, inputs)

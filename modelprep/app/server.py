@@ -21,8 +21,11 @@ _ICON = (
 )
 
 
-def serve(folder: Path, port: int, announce: Callable[[str], None]) -> None:
-    """Serve the app for a ``folder``, at a ``port`` or with 0 at a free one. ``announce`` is given its address."""
+def serve(folder: Path, port: int, announce: Callable[[str], None]) -> Path | None:
+    """Serve the app for a ``folder``, at a ``port`` or with 0 at a free one. ``announce`` is given its address.
+
+    Returns the copy in which any unsaved edits were kept.
+    """
     with _listen(port) as listener, tempfile.TemporaryDirectory(prefix="modelprep-", ignore_cleanup_errors=True) as own:
         from modelprep.app.folders import Folders
 
@@ -65,6 +68,7 @@ def serve(folder: Path, port: int, announce: Callable[[str], None]) -> None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the scratch folder is cleared away
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+        return session.end()
 
 
 def _page(name: str, session: object) -> Callable[[], None]:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from modelprep.app.plant import Plant
     from modelprep.audit.settings import Acceptance
 
+_LONGEST_STOP_S = 5
+
 
 @dataclass
 class Desk:
@@ -63,3 +65,14 @@ class Session:
             self.plant.close()
         self.plant = plant
         return plant
+
+    def end(self) -> Path | None:
+        """Stop any run. Unsaved edits are kept in a copy beside the plant's file, whose path is returned."""
+        if self.plant is None:
+            return None
+        self.plant.close()
+        is_edited = self.plant.draft.is_edited
+        if is_edited:
+            self.plant.draft.save_copy()
+        self.plant.full.wait(_LONGEST_STOP_S)
+        return self.plant.draft.path if is_edited else None

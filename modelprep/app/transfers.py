@@ -40,7 +40,7 @@ def add_transfers(app: FastAPI, folders: Folders) -> None:
             return JSONResponse({"error": folders.shortened(explained(error)[0])}, 400)
         return JSONResponse({})
 
-    @app.get("/files/{key}")
+    @app.get("/files/{key:path}")
     def hand_out(key: str) -> Response:
         """Send a file that a screen has offered. A page is shown, and anything else is saved."""
         path = folders.handed_out.get(key)

@@ -32,4 +32,5 @@ def command(folder: Path, port: int, no_browser: bool) -> None:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     gc.set_threshold(50_000)  # unlike the other commands, it lives long enough to need its garbage collected
-    serve(folder, port, announce)
+    if copy := serve(folder, port, announce):
+        say(f"Your unsaved edits are in {copy}.")

@@ -33,7 +33,7 @@ from modelprep.assess.assessment import Assessment
 from modelprep.assess.remedies.applying import apply_remedy
 from modelprep.assess.results import Remedy
 from modelprep.report.contents import assessment_document
-from modelprep.report.document import VERDICTS, Banner, Bullets, Facts, Map, Section, Table, percent
+from modelprep.report.document import VERDICTS, Banner, Block, Bullets, Facts, Map, Section, Table, percent
 from modelprep.report.figures.maps.of_facility import results_map
 from modelprep.report.formats.page import render_page
 from modelprep.report.sections import estimates, risk, verdict
@@ -86,8 +86,10 @@ def _require_weather(plant: Plant, model: str) -> None:
 def _estimate(session: Session, plant: Plant) -> None:
     """Assess with the hourly model. It does not take the place of AERMOD's result, or stop its run."""
     _require_weather(plant, "The hourly model")
-    if plant.full_options.get("aermod") and (plant.full.label or plant.fits(plant.full)):
-        raise InputError("AERMOD is running, or has answered for these inputs", cure="Its result is the better one.")
+    if plant.full.label:
+        raise InputError("Another run is under way", cure="Wait for it, or cancel it.")
+    if plant.assessment and plant.assessment.refinement:
+        raise InputError("AERMOD has answered for these inputs", cure="Its result is the better one.")
     plant.assess(**_without_aermod(session))
 
 
@@ -97,6 +99,11 @@ def _ask_about_aermod(session: Session, plant: Plant) -> None:
         raise InputError("modelprep has no AERMOD to run", cure="Give its path on Start.")
     _require_weather(plant, "AERMOD")
     typed = {"kind": next(iter(_RUNS))}
+
+    def begin() -> None:
+        shown.close()
+        plant.assess(**programs, **_RUNS[typed["kind"]])
+
     with dialog("Run AERMOD") as shown:
         ui.label("It runs in the background, and goes on if you close this tab. Finished pieces are kept for reuse.")
         if plant.full.label:
@@ -104,7 +111,7 @@ def _ask_about_aermod(session: Session, plant: Plant) -> None:
         form([Field("kind", "What to run", choices=list(_RUNS), required=True, wide=True)], typed)
         with box("actions"):
             button("Cancel", shown.close)
-            button("Run", lambda: (shown.close(), plant.assess(**programs, **_RUNS[typed["kind"]])), main=True)
+            button("Run", begin, main=True)
 
 
 def _whole(session: Session, plant: Plant) -> Assessment:
@@ -144,7 +151,7 @@ def _caveats(plant: Plant) -> None:
             if not plant.full.label:
                 button("Run it again", lambda: plant.assess(**plant.full_options))
                 button("Set it aside", plant.full.clear)
-    elif plant.facility and plant.facility.meteorology and not (plant.fits(plant.full) or plant.full.label):
+    elif plant.facility and plant.facility.meteorology and not plant.fits(plant.full):
         note(
             "plain", "This is the screen alone. The hourly model or AERMOD, with your weather, may change the verdict."
         )
@@ -171,7 +178,7 @@ def _results(plant: Plant) -> None:
         with box("stack"):
             Blocks(block for block in opening if isinstance(block, Table))
             _remedies(assessment, partial(_try, plant, assessment))
-            sections = {
+            sections: dict[str, list[Block]] = {
                 "The hourly model's estimates": estimated,
                 "Every limit": list(verdict.results(assessment)),
                 "Health risk": list(risk.risk_blocks(assessment.risk, site)) if assessment.risk else [],

@@ -10,7 +10,7 @@ from nicegui import run, ui
 
 from modelprep.app.session import Session
 from modelprep.app.widgets.fields import Field, form
-from modelprep.app.widgets.layout import box, button, dialog, guarded, note, worded
+from modelprep.app.widgets.layout import box, button, dialog, note, worded
 from postproc.support.errors import InputError
 
 Make = Callable[[], object]
@@ -173,6 +173,10 @@ async def _open(session: Session, make: Make) -> None:
             waiting.dismiss()
         ui.navigate.to("/prepare")
 
+    async def give_up() -> None:
+        shown.close()
+        await go()
+
     plant = session.plant
     if plant is None or not (plant.draft.is_edited or plant.full.label):
         await go()
@@ -181,4 +185,4 @@ async def _open(session: Session, make: Make) -> None:
         ui.label(f"{plant.draft.path.name} has {'unsaved edits' if plant.draft.is_edited else 'a run under way'}.")
         with box("actions"):
             button("Stay with it", shown.close, main=True)
-            button("Give that up", lambda: (shown.close(), guarded(go)())[1])
+            button("Give that up", give_up)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,7 +23,7 @@ from modelprep.read import typed
 from modelprep.read.combining import combine_runs
 from modelprep.read.files import FilesRead, read_files
 from modelprep.report.combination import combination_document, write_combination
-from modelprep.report.document import Banner, Document, Map, Section
+from modelprep.report.document import Banner, Document, Map
 from modelprep.report.figures.pictures import files_document
 from modelprep.report.formats.page import render_page
 from postproc.combining.results import Combination
@@ -99,7 +99,7 @@ def _reading(desk: Desk, folders: Folders) -> None:
     outcome(desk, folders, again, nothing, partial(_show_read, folders))
 
 
-def _ground_slots(desk: Desk, folders: Folders, again: Any, text: str) -> None:
+def _ground_slots(desk: Desk, folders: Folders, again: Callable[[], None], text: str) -> None:
     file_slot("Model files", text, folders, desk.files["paths"], again, many=True)
     file_slot("Boundary", "GIS, CSV or facility file", folders, desk.files["boundary"], again)
 
@@ -134,7 +134,9 @@ def _show_read(folders: Folders, read: _Read) -> None:
     _show(folders, read.document, write_tables, [*read.files.warnings, *dict.fromkeys(replaced)], open_sections=3)
 
 
-def _show(folders: Folders, document: Document, write_tables: Any, notes: Sequence[str], open_sections: int) -> None:
+def _show(
+    folders: Folders, document: Document, write_tables: Callable[[Path], Path], notes: Sequence[str], open_sections: int
+) -> None:
     """A document's banner over its map and tables. The first ``open_sections`` are shown, and the rest folded."""
 
     def write_page(folder: Path) -> Path:
@@ -150,8 +152,7 @@ def _show(folders: Folders, document: Document, write_tables: Any, notes: Sequen
         note("open", "Please note", [folders.shortened(text) for text in notes])
     show_maps([block for block in document.blocks if isinstance(block, Map)])
     Blocks(block for block in document.opening if not isinstance(block, Banner))
-    sections: Sequence[Section] = document.sections
-    folded(sections, open_sections)
+    folded(document.sections, open_sections)
 
 
 def _combining(session: Session) -> None:
@@ -194,5 +195,6 @@ def _combine(given: dict[str, Any], progress: Progress) -> _Combined:
     """Call `combine_runs` with what was typed, in its units."""
     given["background"] = typed.levels_by_pollutant("Background", _several(given, "background"))
     given["unit_rate_g_s"] = typed.unit_rate("Rate of the runs", given.pop("unit_rate", None))
-    combination = combine_runs(progress=progress, **given | {"risk": "risk" in given})
+    given["risk"] = "risk" in given
+    combination = combine_runs(progress=progress, **given)
     return _Combined(combination, combination_document(combination))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from nicegui import ui
 
@@ -33,6 +34,12 @@ _DIFFERENCES = {
     "incomplete": Status("Incomplete", "open"),
 }
 _SHOWN_APART = ("Findings", "Map", "Accepted findings", "Comments for a letter")
+
+
+class _Reviewed(NamedTuple):
+    review: Review
+    document: Document
+    settings: Settings
 
 
 def show(session: Session) -> None:
@@ -76,10 +83,10 @@ def _reviewing(session: Session) -> None:
             file_slot("Weather", "The agency's own surface file", folders, desk.files["weather"], again)
             file_slot("Settings", "Thresholds and accepted findings", folders, desk.files["settings"], again)
             file_slot("Your list of limits", "An agency's table", folders, desk.files["limits"], again)
-    outcome(desk, folders, again, nothing, lambda result: _show_review(session, *result, again))
+    outcome(desk, folders, again, nothing, partial(_show_review, session, again))
 
 
-def _audit(session: Session, progress: Progress) -> tuple[Review, Document, Settings]:
+def _audit(session: Session, progress: Progress) -> _Reviewed:
     """Call `audit_submittal`, with the findings that were accepted here added to any settings file's."""
     given = arguments(session.reviewing, session.folders, together=("path",))
     settings = load_settings(given["settings"]) if "settings" in given else Settings()
@@ -87,12 +94,12 @@ def _audit(session: Session, progress: Progress) -> tuple[Review, Document, Sett
     if given.pop("rerun", None):
         given |= {name: path for name, path in session.programs.working().items() if name in ("aermod", "bpipprm")}
     review = audit_submittal(progress=progress, **given)
-    return review, review_document(review), settings
+    return _Reviewed(review, review_document(review), settings)
 
 
-def _show_review(session: Session, review: Review, document: Document, settings: Settings, again: Any) -> None:
+def _show_review(session: Session, again: Callable[[], None], reviewed: _Reviewed) -> None:
     """The decision, the downloads, the findings, and the rest of the review's report."""
-    folders = session.folders
+    folders, (review, document, settings) = session.folders, reviewed
 
     def letter(folder: Path) -> Path:
         numbered = list(enumerate(review.findings, start=1))

@@ -77,7 +77,7 @@ def _programs(session: Session) -> None:
                 why = trial.errors[0].removeprefix(f"{programs.paths[name]}: ")
                 ui.label(why[:1].upper() + why[1:]).classes("state bad").props("role=alert")
             elif trial.result:
-                ui.label(f"✓ Tried, and it runs. {_USES[name]}").classes("state good")
+                ui.label("✓ Tried, and it runs.").classes("state good")
             else:
                 ui.label("Trying it…" if trial.label else _USES[name]).classes("state")
 

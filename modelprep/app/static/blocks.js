@@ -28,7 +28,7 @@ export default {
           <th v-for="column in block.columns" :class="{ number: column.numeric }">{{ column.heading }} <small>{{ column.unit }}</small></th>
         </tr></thead>
         <tbody><tr v-for="row in block.rows">
-          <td v-for="(cell, index) in row" :class="{ number: block.columns[index].numeric }">
+          <td v-for="(cell, index) in row" :class="{ number: block.columns[index].numeric, short: cell.text.length < 13 }">
             <span v-if="cell.tone" :class="['tag', cell.tone]">{{ cell.text }}</span>
             <template v-else>{{ cell.text }}</template>
             <i v-if="cell.bar != null" class="bar"><i :class="{ over: cell.bar >= 1 }" :style="{ width: Math.min(cell.bar, 1) * 100 + '%' }"></i></i>

@@ -72,13 +72,15 @@ function drawReceptors(pen, view, scene, layer) {
 }
 
 // Writes a text at the first of the places where it hides no earlier one.
-function label(pen, taken, text, places, colour = INK) {
+function label(pen, taken, text, places, colour = INK, onPlate = false) {
   if (!text || taken.length > MOST_LABELS) return;
   const half = pen.measureText(text).width / 2 + 2;
   for (const [x, y, side] of places) {
     const middle = x + side * half;
     if (taken.some(([a, b, reach]) => Math.abs(a - middle) < reach + half && Math.abs(b - y) < 14)) continue;
     taken.push([middle, y, half]);
+    pen.fillStyle = "#fff";
+    if (onPlate) pen.fillRect(middle - half, y - 8, 2 * half, 16);
     Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3, fillStyle: colour });
     pen.strokeText(text, middle, y);
     return pen.fillText(text, middle, y);
@@ -96,7 +98,7 @@ function drawPins(pen, view, pins, taken) {
   }
   for (const [pin, x, y] of shown) {
     const around = [[x + 9, y, 1], [x - 9, y, -1], [x, y - 15, 0], [x, y + 16, 0]];
-    label(pen, taken, pin.label, pin.symbol ? around : [[x, y, 0], [x, y + 16, 0], [x, y - 15, 0]], pin.symbol ? INK : "#566270");
+    label(pen, taken, pin.label, pin.symbol ? around : [[x, y, 0], [x, y + 16, 0], [x, y - 15, 0]], pin.symbol ? INK : "#566270", pin.plate);
   }
 }
 

@@ -73,7 +73,8 @@ def _worded(block: Block, most_rows: int) -> dict[str, Any] | None:
 
 def _table(table: Table, most_rows: int) -> dict[str, Any]:
     """A table's headings and cells. A very long one is cut short, and says so."""
-    rows, note = [], table.note
+    rows: list[list[dict[str, Any]]] = []
+    note = table.note
     for row in table.printed():
         if len(rows) == most_rows:
             note = f"The first {most_rows} of {len(table.rows):,} rows are shown; the download has all. {note}"

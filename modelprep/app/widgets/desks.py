@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -65,8 +66,7 @@ def _the_one(paths: list[Path]) -> Path:
 
 def _permitted(path: Path, folders: Folders) -> Path:
     """A path, if it and any files that it names as a facility file lie in the open folders."""
-    for file in (path, *named_files(path)):
-        folders.require(file)
+    folders.require_all(named_files(folders.require(path)))
     return path
 
 
@@ -76,8 +76,12 @@ def outcome(
     """A desk's progress or errors, over what ``show`` makes of its result, or else over ``nothing``."""
     job = desk.job
 
-    def is_stale() -> bool:
+    @lru_cache(maxsize=1)  # the disk is looked at once a second
+    def was_stale(version: int, second: int) -> bool:
         return job.result is not None and not job.label and job.inputs != desk.inputs()
+
+    def is_stale() -> bool:
+        return was_stale(job.version, int(time.monotonic()))
 
     def warn() -> None:
         results.classes(**{"add" if is_stale() or job.label else "remove": "stale"})

@@ -27,6 +27,7 @@ def plant_bar(plant: Plant) -> Iterator[None]:
     """The bar over a plant's screen. What is built in the block stands at its right."""
     draft = plant.draft
     plant.notice_changes()
+    plant.refresh()
     ui.timer(_LOOK_AT_FILES_S, plant.notice_changes)
 
     def follow() -> None:
@@ -45,7 +46,11 @@ def plant_bar(plant: Plant) -> Iterator[None]:
         yield
     watch(lambda: plant.revision, follow)
     live(lambda: (tuple(plant.conflict), tuple(plant.remarks)), lambda: _news(plant))
-    watch(lambda: plant.outside_changes, lambda: tell(["A file was changed, and has been read again."], "plain"), False)
+    watch(
+        lambda: len(plant.read_again),
+        lambda: tell([f"{plant.read_again[-1]} was changed, and has been read again."], "plain"),
+        at_once=False,
+    )
 
 
 def _news(plant: Plant) -> None:
@@ -60,7 +65,7 @@ def _news(plant: Plant) -> None:
             button("Close", plant.remarks.clear)
 
 
-def plant_state(plant: Plant) -> object:
+def plant_state(plant: Plant) -> tuple[int, ...]:
     """What changes whenever a plant or any of its results does."""
     return plant.revision, plant.survey.version, plant.screen.version, plant.full.version
 

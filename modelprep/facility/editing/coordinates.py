@@ -18,6 +18,7 @@ from modelprep.facility.gis.projection import NAD83, Projection, metres_per_unit
 from modelprep.facility.model.fields import XY, read_number
 from modelprep.facility.model.units import BadValueError
 from modelprep.facility.reading import Reading
+from modelprep.facility.workbook.cells import plain_number
 
 _PLACES = ("point", "line", "outline", "areas")
 
@@ -105,7 +106,7 @@ class Coordinates:
         Unless both are numbers, they are kept as they are, for the facility's checks to find fault with.
         """
         try:
-            east, north = read_number(x), read_number(y)
+            east, north = plain_number(read_number(x)), plain_number(read_number(y))
         except BadValueError:
             return {axis: text for axis, text in (("x", x), ("y", y)) if text} or None
         if grid := self.grid:

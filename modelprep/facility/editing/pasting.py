@@ -44,7 +44,7 @@ def pasted_rows(text: str) -> list[list[str]]:
 
 def by_headings(row: Sequence[str], cells: Sequence[Cell]) -> list[Column] | None:
     """The columns that a row names as headings, like "Stack height (ft)"; None if it is no row of headings."""
-    columns = []
+    columns: list[Column] = []
     for heading in row:
         parts = _HEADING_UNIT.fullmatch(heading)
         words, unit = (parts[1], parts[2] or parts[3] or "") if parts else (heading, "")
@@ -79,7 +79,7 @@ def paste(
     names = [column.cell for column in columns if column.cell]
     if len(set(names)) < len(names):
         raise BadValueError("two columns go to one place", "Leave one of them out.")
-    naming = next((keys for keys in _NAMING if set(keys) <= set(names)), ())
+    naming: tuple[str, ...] = next((keys for keys in _NAMING if set(keys) <= set(names)), ())
     naming = (*naming, "period") if "source" in naming else naming
     known = {_name(entry, naming): index for index, entry in enumerate(entries_at(tables, address))}
     for number, row in enumerate(rows):

@@ -38,8 +38,9 @@ def with_tables(text: str, old: Tables, new: Tables, path: Path) -> str:
     raise InputError("this change cannot be written into the file", file=path, cure="Make it in a text editor.")
 
 
-def _fingerprint(value: object) -> str:
-    return json.dumps(value, sort_keys=True, default=str)
+def _fingerprint(value: object) -> object:
+    """A value in a form that equals another's if they mean the same, even where one holds a date or a NaN."""
+    return json.loads(json.dumps(value, default=str), parse_constant=str)
 
 
 def _by_entries(text: str, old: Tables, new: Tables) -> str:

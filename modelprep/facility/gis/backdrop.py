@@ -69,7 +69,10 @@ def read_backdrop(path: Path, projection: Projection, copy: Path) -> Backdrop:
     Image.fromarray(pixels[0] if len(pixels) == 1 else pixels.transpose(1, 2, 0)).save(copy, compress_level=1)
     if transform.is_identity or projection.model is None:
         return Backdrop(path, size, None)
-    corners = [transform * corner for corner in ((0, 0), (size[0], 0), (0, size[1]))]
+    corners = [
+        rasterio.transform.xy(transform, row, column, offset="ul")
+        for row, column in ((0, 0), (0, size[0]), (size[1], 0))
+    ]
     try:
         if system:
             to_model = Transformer.from_crs(CRS.from_user_input(system), projection.model, always_xy=True)

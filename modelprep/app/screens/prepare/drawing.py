@@ -33,7 +33,8 @@ _HOW = {
     "ring": ("Click each corner. Double-click or press Enter to finish.", 3, 0),
 }
 """For each kind of shape: what to do, the fewest points, and the clicks that finish it, if any number does."""
-_MOST_MEASURED = 12  # of more sources, only the selected one has its distances shown
+# Of more sources than these, only the selected one has its distance or its GEP height shown.
+_MOST_MEASURED, _MOST_IN_WAKES = 12, 2
 
 
 def drawing_board(plant: Plant) -> None:
@@ -153,6 +154,7 @@ def _notes(plant: Plant, survey: Survey, ids: dict[str, str]) -> Iterator[dict[s
     """Each source's line to ambient air with its length, and each stack's GEP height."""
     unit, metres = (plant.grid.unit, plant.grid.metres) if plant.grid else ("m", 1.0)
     sources = survey.plan.sources
+    in_wakes = sum(bool(source.formula_height_m) for source in sources)
     for source in sources:
         only_for = ids.get(source.id, "none") if len(sources) > _MOST_MEASURED else None
         if source.on_fence and source.fence_m:
@@ -161,6 +163,7 @@ def _notes(plant: Plant, survey: Survey, ids: dict[str, str]) -> Iterator[dict[s
         elif source.fence_m == 0:
             yield {"points": [source.centre], "text": "outside the fence", "of": None}
         if source.formula_height_m:
+            only_for = ids.get(source.id, "none") if in_wakes > _MOST_IN_WAKES else None
             yield {
                 "points": [source.centre],
                 "text": f"GEP formula {source.formula_height_m / FOOT:,.0f} ft",

@@ -70,8 +70,12 @@ def _entry(plant: Plant, address: Address) -> None:
         own = (problem for problem in plant.problems if problem.entry == address)
         return tuple((one.is_error, one.words) for one in own if not any(cell.is_at(one.path) for cell in cells))
 
+    def notes() -> None:
+        for is_error, words in of_the_whole():
+            note("bad" if is_error else "open", words)
+
     title, measured = heading(""), ui.label().classes("hint")
-    live(of_the_whole, lambda: [note("bad" if is_error else "open", words) for is_error, words in of_the_whole()])
+    live(of_the_whole, notes)
     fields = Fields([])
     fields.on("typed", lambda event: guarded(typed)(*event.args))
     fields.on("entered", lambda event: guarded(entered)(*event.args))
@@ -126,6 +130,5 @@ def _suggested(plant: Plant, address: Address, cell: Cell) -> list[str]:
         return [str(source["id"]) for source in entries_at(plant.draft.tables, ("source",)) if "id" in source]
     if cell.key.takes.kind == "file":
         return [path.name for path in plant.folders.listing(plant.draft.path.parent) if path.is_file()][:200]
-    return list(
-        {("facility", "rules"): index()["rules"], ("limits", "table"): index()["lists"]}.get((*address, cell.name), ())
-    )
+    shipped = {"facility.rules": index()["rules"], "limits.table": index()["lists"]}
+    return list(shipped.get(f"{address[0]}.{cell.name}", ()))

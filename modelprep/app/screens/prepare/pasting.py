@@ -10,6 +10,7 @@ from modelprep.app.widgets.layout import box, button, dialog, guarded
 from modelprep.facility.editing.cells import columns_of, every_cell, type_in
 from modelprep.facility.editing.entries import entries_at
 from modelprep.facility.editing.pasting import Column, by_headings, paste, pasted_rows
+from postproc.support.errors import InputError
 from postproc.support.wording import counted
 
 _MOST_COLUMNS = 60
@@ -37,6 +38,8 @@ def paste_at(plant: Plant, text: str, first: int, start: str) -> None:
     entries = entries_at(plant.draft.tables, address)
     if not rows:
         return
+    if len(rows[0]) > _MOST_COLUMNS:
+        raise InputError(f"That is over {_MOST_COLUMNS} columns", cure="Copy only those that are needed.")
     if len(rows) == len(rows[0]) == 1 and start and first < len(entries):
         plant.edit(lambda tables: type_in(tables, (*address, first), start, rows[0][0], coordinates))
         return
@@ -51,12 +54,11 @@ def paste_at(plant: Plant, text: str, first: int, start: str) -> None:
     assert columns is not None
     labels = {cell.name: cell.label for cell in cells}
     by_label = {label: name for name, label in labels.items()}
-    chosen = [{"cell": labels.get(column.cell, ""), "unit": column.unit} for column in columns[:_MOST_COLUMNS]]
+    chosen = [{"cell": labels.get(column.cell, ""), "unit": column.unit} for column in columns]
 
     def put_in() -> None:
         meant = [Column(by_label.get(typed["cell"], ""), typed["unit"]) for typed in chosen]
-        shown_rows = [row[: len(meant)] for row in rows]
-        plant.edit(lambda tables: paste(tables, address, shown_rows, meant, first, coordinates))
+        plant.edit(lambda tables: paste(tables, address, rows, meant, first, coordinates))
         shown.close()
 
     with dialog(f"Paste {counted(len(rows), 'row')}") as shown:

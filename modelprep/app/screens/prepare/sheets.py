@@ -27,6 +27,7 @@ _TABS: dict[str, Address] = {
     "Settings": SETTINGS,
     "Problems": PROBLEMS,
 }
+_SETTINGS = tuple(dict.fromkeys(("facility", "meteorology", "receptors", "aermod", *SINGLE_TABLES)))
 _MOST_ROWS = 5000
 _LETTER_PX, _PADDING_PX, _NARROWEST_PX, _WIDEST_PX = 6.9, 20, 70, 240
 
@@ -59,9 +60,9 @@ def sheets(plant: Plant) -> None:
 
     def picked(index: int) -> None:
         if plant.sheet == PROBLEMS:
-            plant.selected = plant.problems[index].entry or plant.selected if index < len(plant.problems) else ()
+            plant.selected = plant.problems[index].entry if index < len(plant.problems) else ()
         else:
-            plant.selected = (SINGLE_TABLES[index],) if plant.sheet == SETTINGS else (*plant.sheet, index)
+            plant.selected = (_SETTINGS[index],) if plant.sheet == SETTINGS else (*plant.sheet, index)
 
     def follow() -> None:
         is_list = plant.sheet not in (SETTINGS, PROBLEMS)
@@ -69,6 +70,8 @@ def sheets(plant: Plant) -> None:
             tab.props["aria-pressed"] = str(_TABS[name] == plant.sheet).lower()
             has_error = any(one.is_error and _sheet_of(one.entry) == _TABS[name] for one in plant.problems)
             tab.classes(**{"add" if has_error else "remove": "faulty"})
+        total = len(entries_at(plant.draft.tables, plant.sheet)) if is_list else 0
+        cut_short.text = f"The first {_MOST_ROWS:,} of {total:,} rows" if total > _MOST_ROWS else ""
         tabs["Problems"].text = f"Problems ({len(plant.problems)})" if plant.problems else "Problems"
         is_other = plant.sheet not in _TABS.values()
         more.text = title_of(plant.sheet) if is_other else "More"
@@ -81,7 +84,7 @@ def sheets(plant: Plant) -> None:
     def follow_selection() -> None:
         chosen = plant.selected
         if plant.sheet == SETTINGS:
-            grid.props["selected"] = SINGLE_TABLES.index(chosen[0]) if len(chosen) == 1 else None
+            grid.props["selected"] = _SETTINGS.index(chosen[0]) if len(chosen) == 1 else None
         elif plant.sheet != PROBLEMS:
             grid.props["selected"] = chosen[-1] if chosen[:-1] == plant.sheet else None
 
@@ -93,6 +96,7 @@ def sheets(plant: Plant) -> None:
                     ui.menu_item(title_of((table,)), partial(open_sheet, (table,))).props("dense")
             more.move(target_index=list(_TABS).index("Settings"))
             box("spacer")
+            cut_short = ui.label().classes("hint")
             row_buttons = [
                 button("Add", add, "add"),
                 button("Paste", partial(ask_for_rows, plant), "content_paste"),
@@ -160,7 +164,7 @@ def _column(cell: Cell, rows: list[dict[str, Any]]) -> dict[str, Any]:
 def _settings(plant: Plant) -> dict[str, Any]:
     """A row for each table that stands once, with what it states."""
     rows, coordinates = [], plant.coordinates()
-    for index, table in enumerate(SINGLE_TABLES):
+    for index, table in enumerate(_SETTINGS):
         values = value_at(plant.draft.tables, (table,)) or {}
         texts = {
             cell.label: text_of(cell, values, coordinates) for cell in cells_of((table,), values, coordinates.axes)
