@@ -28,7 +28,8 @@ TIMED_EDIT = """async ([box, text]) => {
     box.value = text;
     box.dispatchEvent(new Event("input"));
     box.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" }));
-    while (verdict.textContent == before || !verdict.textContent.includes("limit")) await new Promise(requestAnimationFrame);
+    const isNew = () => verdict.textContent != before && verdict.textContent.includes("limit");
+    while (!isNew()) await new Promise(requestAnimationFrame);
     return performance.now() - start;
 }"""
 

@@ -12,11 +12,8 @@ from typing import NamedTuple
 from modelprep.facility.editing.draft import Version
 from modelprep.facility.editing.entries import Address, entries_at, value_at
 from modelprep.facility.entries import REPEATED_TABLES, SINGLE_TABLES, Document, Entry, empty_document, label
-from modelprep.facility.gis.projection import Projection
-from modelprep.facility.loading.document import read_document
-from modelprep.facility.loading.load import _build, load_facility
+from modelprep.facility.loading.load import load_facility, load_text
 from modelprep.facility.model.facility import Facility
-from modelprep.facility.reading import Reading
 from postproc.support.errors import InputError, Problem
 from postproc.support.toml import key_places
 
@@ -58,9 +55,7 @@ def check(version: Version, path: Path, *, from_disk: bool) -> Checked:
     document: Document = empty_document()
     facility, errors = None, tuple[Problem, ...]()
     try:
-        reading = Reading(path.parent, Projection(None), files=[path])
-        document = read_document(path, reading.problems, version.text)
-        facility = _build(document, reading, form_alone=False)
+        facility = load_text(version.text, path, document)
         if from_disk:
             facility = load_facility(path)
     except InputError as error:

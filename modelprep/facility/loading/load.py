@@ -85,6 +85,16 @@ def load_under(path: str | PathLike[str], rules: str | None) -> Facility:
     return dataclasses.replace(facility, warnings=tuple(map(in_workbook_terms, facility.warnings)))
 
 
+def load_text(text: str, path: Path, document: Document) -> Facility:
+    """The facility that a file at ``path`` would give if it held this text.
+
+    ``document`` is filled with its entries, and with those of the files that it names, even if they have faults.
+    """
+    reading = Reading(path.parent, Projection(None), files=[path])
+    document.update(read_document(path, reading.problems, text))
+    return _build(document, reading, form_alone=False)
+
+
 class Ground(NamedTuple):
     """The property of a facility file in the coordinates of ``crs``, with what the reading has to say of it."""
 
