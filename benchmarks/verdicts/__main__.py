@@ -3,7 +3,7 @@
 MODELPREP_AERMOD=... MODELPREP_BPIPPRM=... MODELPREP_AERMAP=... python -m benchmarks.verdicts [--keep DIR]
 
 The status is 1 if a pass is wrong by more than 2%, if more than one sound facility in twenty is withheld or refused,
-if the whole draw leaves a key of the facility file unused, or if EPA's programs refuse one of the benchmark's decks.
+if the whole draw misses a key that it is meant to use, or if EPA's programs refuse one of the benchmark's decks.
 A sound facility is below its limits and has no deliberate fault.
 "truth" and "product" are result ÷ limit, for the limit that truly decides.
 """
@@ -20,7 +20,7 @@ from benchmarks.verdicts import tally
 from benchmarks.verdicts.case import prepare
 from benchmarks.verdicts.draw import draw_plant
 from benchmarks.verdicts.facility_file import FacilityFile
-from benchmarks.verdicts.keys import key_counts
+from benchmarks.verdicts.keys import key_counts, missed_keys
 from benchmarks.verdicts.product import assess
 
 ROOT = Path(__file__).parents[2]
@@ -51,10 +51,11 @@ def options():
 def main():
     chosen = options()
     counts = key_counts(FacilityFile(draw_plant(seed)).tables for seed in range(WHOLE_DRAW))
-    unused = [key for key, count in counts.items() if not count]
+    unused = missed_keys(counts)
     if chosen.keys:
         print("\n".join(f"{count:4} {key}" for key, count in counts.items()))
-    print(f"the {WHOLE_DRAW} seeds use {len(counts) - len(unused)} of {len(counts)} keys; unused: {unused or 'none'}")
+    used = sum(count > 0 for count in counts.values())
+    print(f"the {WHOLE_DRAW} seeds use {used} of {len(counts)} keys; missed by mistake: {unused or 'none'}")
     if chosen.keys:
         return 1 if unused else 0
 

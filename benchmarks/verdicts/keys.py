@@ -30,6 +30,23 @@ TABLES = {
 }
 
 
+NOT_DRAWN = """
+    AermodSettings.combine_plumes AermodSettings.in_stack_ratio AermodSettings.nox_background AermodSettings.ozone
+    CriteriaSettings.inventory CriteriaSettings.significance Emission.hourly_file Emission.mixture Emission.part_of
+    PollutantData.limit_30min PollutantData.limit_1hr PollutantData.limit_8hr PollutantData.secondary
+    ReceptorSettings.industrial Site.headings Source.consumes_increment Source.in_stack_ratio Source.intermittent
+    Source.monthly_factors Source.owner
+    ExclusiveGroup LimitSettings MixtureTable Precursor RiskSettings Road ScenarioTable TypedConstituent
+"""
+"""The keys, and the whole records, that the benchmark's own decks and limits cannot express. Tests try these instead."""
+
+
+def missed_keys(counts):
+    """The keys that no facility states and that are not in ``NOT_DRAWN``, from the counts of `key_counts`."""
+    left_out = set(NOT_DRAWN.split())
+    return [key for key, count in counts.items() if not count and not left_out & {key, key.partition(".")[0]}]
+
+
 def key_counts(documents):
     """For every key of every record, like ``Flare.heat_loss``, the number of these facility files that state it."""
     for module in pkgutil.walk_packages(modelprep.facility.__path__, "modelprep.facility."):

@@ -9,17 +9,17 @@ from benchmarks.verdicts import tally
 from benchmarks.verdicts.case import prepare
 from benchmarks.verdicts.draw import FAULTS, draw_plant
 from benchmarks.verdicts.facility_file import FacilityFile
-from benchmarks.verdicts.keys import key_counts
+from benchmarks.verdicts.keys import key_counts, missed_keys
 from benchmarks.verdicts.product import assess
 from tests.conftest import epa, shared  # noqa: F401  (fixtures)
 
 
-def test_the_draw_uses_every_key_and_every_fault():
+def test_the_draw_uses_its_keys_and_every_fault():
     plants = [draw_plant(seed) for seed in range(200)]
     documents = [FacilityFile(plant).tables for plant in plants]
-    assert [key for key, count in key_counts(documents).items() if not count] == []
+    assert missed_keys(key_counts(documents)) == []
     assert {plant.fault for plant in plants} == {"", *FAULTS}
-    assert key_counts(documents[:10])["Metal.fraction"] == 0  # a key that no file states is noticed
+    assert "Metal.fraction" in missed_keys(key_counts(documents[:10]))  # a key that no file states is noticed
 
 
 def test_the_truth_imports_nothing_of_the_product():

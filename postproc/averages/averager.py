@@ -214,7 +214,7 @@ class Averager:
                 if series in self._thresholds:
                     self._counts[series] += (means >= self._thresholds[series]).sum(axis=0)
                 for count, by_year in self._above.items():
-                    if count.period == series:
+                    if count.period == series and count.above is not None:
                         by_year[year] += (means > count.above).sum(axis=0)
                 if series in self._ranks:
                     if (series, year) not in self._highs:

@@ -152,8 +152,9 @@ class _RuleFile:
         try:
             return how["read"](typed)
         except RuleError as error:
-            place = (name, next(iter(typed))) if isinstance(typed, dict) and typed and not table else (table, name)
-            self._report(*place, str(error), error.cure)
+            if isinstance(typed, dict) and typed and not table:
+                table, name = name, next(iter(typed))
+            self._report(table, name, str(error), error.cure)
             return None
 
     def _report(self, table: str, name: str, message: str, cure: str) -> None:

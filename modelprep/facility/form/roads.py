@@ -26,7 +26,7 @@ def road_values(entry: Entry, values: dict[str, Any], reading: Reading) -> dict[
     """
     kept = dict(values)
     ends = [kept.pop(key) for key in ("start", "end") if key in kept]
-    sizes = {key: kept.pop(key) for key in ("length", "height", "sigma_z") if key in kept}
+    sizes: dict[str, object] = {key: kept.pop(key) for key in ("length", "height", "sigma_z") if key in kept}
     kept.setdefault("path", kept.pop("vertices", ends))
     disagreeing: list[str] = []
     with suppress(BadValueError, KeyError):  # a faulty value is reported with the rest of the source

@@ -67,7 +67,7 @@ def _worth_showing(field: Field) -> list[int]:
     is_shown = np.arange(len(points)) < first
     is_shown[PointIndex(points).several_nearest(points[list(field.maxima.values())], _AROUND_A_MAXIMUM)[1]] = True
     sources = shapely.GeometryCollection([source.footprint for source in field.setup.facility.sources])
-    apart_m = _KEPT_APART * shapely.distance(sources, shapely.points(points))
+    apart_m = _KEPT_APART * np.atleast_1d(shapely.distance(sources, shapely.points(points)))
     for index in range(first, len(points)):
         is_shown[index] |= np.hypot(*(points[is_shown] - points[index]).T).min() > apart_m[index]
     return [index for index in range(first, len(points)) if is_shown[index]]
