@@ -39,7 +39,7 @@ def submittal(fixtures, tmp_path_factory):
 
 def test_on_the_page(open_page, cut_off, submittal):
     page = open_page(submittal.report)
-    assert page.locator("img").count() == 0 and page.locator(".map.ready").count() == 1
+    assert page.locator("img").count() == 0 and page.locator(".map.ready").count() == 2
     cells = page.locator("td").all_text_contents()
     assert all(name in cells for name in NAMES)
     assert " ".join(BROKEN.split()) in [" ".join(cell.split()) for cell in cells]
