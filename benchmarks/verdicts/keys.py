@@ -38,7 +38,7 @@ NOT_DRAWN = """
     Source.monthly_factors Source.owner
     ExclusiveGroup LimitSettings MixtureTable Precursor RiskSettings Road ScenarioTable TypedConstituent
 """
-"""The keys, and the whole records, that the benchmark's own decks and limits cannot express. Tests try these instead."""
+"""The keys and whole records that the benchmark's own decks and limits cannot express. Tests try these instead."""
 
 
 def missed_keys(counts):
