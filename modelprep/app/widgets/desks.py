@@ -26,14 +26,13 @@ def tabbed(session: Session, screen: str, tabs: Mapping[str, Callable[[], None]]
 
     def build() -> None:
         chosen = session.tabs.get(screen, next(iter(tabs)))
-        with box("tabs"):
-            for name in tabs:
-                tab = button(name, partial(session.tabs.__setitem__, screen, name))
-                tab.props["aria-pressed"] = str(name == chosen).lower()
-        with box("desk"):
-            tabs[chosen]()
+        for name, tab in buttons.items():
+            tab.props["aria-pressed"] = str(name == chosen).lower()
+        tabs[chosen]()
 
-    live(lambda: session.tabs.get(screen), build)
+    with box("tabs"):
+        buttons = {name: button(name, partial(session.tabs.__setitem__, screen, name)) for name in tabs}
+    live(lambda: session.tabs.get(screen), build, "desk")
 
 
 def arguments(

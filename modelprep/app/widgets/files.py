@@ -53,6 +53,8 @@ def choose(title: str, folders: Folders, take: Take, *, whole_folder: bool = Fal
             for other in folders.opened:
                 if not folder.is_relative_to(other):
                     button(str(other), partial(here.insert, 0, other), "folder_open")
+        if len(here) > 1:  # the button that had the keyboard is gone
+            ui.run_javascript("setTimeout(() => document.querySelector('.q-dialog .listing button')?.focus())")
 
     with dialog(title) as shown:
         live(lambda: here[0], build)
