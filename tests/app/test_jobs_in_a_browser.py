@@ -52,11 +52,11 @@ def test_a_plant_is_drawn_assessed_remedied_and_packaged(user, command, tmp_path
     user.see("40 has no unit")
     page.locator(".cell-faulty", has_text="40").wait_for()
     headings = "ID\tStack height (ft)\tTemperature (°F)\tVelocity, ft/s\tDiameter (in)"
-    user.paste(".sheet", f"{headings}\r\nS1\t40\t200\t40\t24\r\n")
+    user.paste(".ag-cell", f"{headings}\r\nS1\t40\t200\t40\t24\r\n")
     user.click("Paste them")
     user.click("Emissions")
     user.see("Emissions: none yet")
-    user.paste(".sheet", "Source\tPollutant\tRate (lb/hr)\nS1\tBenzene\t0.5\n")
+    user.paste(".no-rows", "Source\tPollutant\tRate (lb/hr)\nS1\tBenzene\t0.5\n")
     user.click("Paste them")
     user.see("Screen: Fail")
     user.click("Sources")

@@ -9,11 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
-_PASTE = """(element, text) => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData("text/plain", text);
-    element.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
-}"""
 
 
 class Server(NamedTuple):
@@ -83,7 +78,10 @@ class User:
         self.page.locator(f'input[data-for="{label}"]').set_input_files(paths)
 
     def paste(self, selector, text):
-        self.page.locator(selector).evaluate(_PASTE, text)
+        self.context.grant_permissions(["clipboard-write", "clipboard-read"])
+        self.page.locator(selector).first.click()
+        self.page.evaluate("(text) => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("ControlOrMeta+v")
 
     def download(self, name):
         with self.page.expect_download() as offered:

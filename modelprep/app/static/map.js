@@ -87,12 +87,13 @@ export default {
     this.map.on("dblclick", () => this.tool && this.finish());
     this.map.on("contextmenu", (event) => this.removeCorner([event.latlng.lng, event.latlng.lat]));
     this.map.on("mouseout", () => (this.tip = null));
+    for (const name of ["mousedown", "wheel", "keydown"]) this.$el.addEventListener(name, () => (this.touched = true), true);
     plane.addEventListener("mousedown", this.press, true);
     plane.addEventListener("keydown", this.keyDown, true);
     plane.addEventListener("mousemove", this.hover);
     this.resizing = new ResizeObserver(() => {
       this.map.invalidateSize();
-      if (!this.fitted) this.fit();
+      if (!this.touched) this.firstView();
     });
     this.resizing.observe(plane);
     this.take();
@@ -111,9 +112,13 @@ export default {
       this.taken = this.scene;
       this.site = this.scene && unpacked(JSON.parse(JSON.stringify(this.scene)));
       if (isOther || this.layerIndex >= (this.scene?.layers.length ?? 0)) this.layerIndex = 0;
-      if (isOther) this.showKey = !!this.scene?.layers.length && this.$el.clientHeight > 330;
-      if (isOther && !this.touched) this.fit();
+      if (isOther && !(this.handles && this.touched)) this.firstView();
       this.later();
+    },
+    firstView() {
+      this.showKey = !!this.scene?.layers.length && this.$el.clientHeight > 330;
+      this.fit();
+      this.showMarked();
     },
     takePicture() {
       if (this.picture?.address == this.image?.getAttribute("src")) return this.later();
@@ -125,8 +130,7 @@ export default {
       const near = this.site?.layers[this.layerIndex]?.extent ?? this.site?.near ?? corners;
       const box = { whole: this.site?.whole, picture: corners }[which] ?? near;
       this.map.invalidateSize();
-      this.fitted = this.map.getSize().y > 0;
-      if (box && this.fitted) this.map.fitBounds(box, { animate: false });
+      if (box && this.map.getSize().y > 0) this.map.fitBounds(box, { animate: false });
     },
     showMarked() {
       const place = this.marked?.toReversed();

@@ -89,16 +89,16 @@ function label(pen, taken, text, places, colour = INK, onPlate = false) {
 
 function drawPins(pen, view, pins, taken) {
   const shown = pins.map((pin) => [pin, ...view.at(pin.x, pin.y)]).filter(([, x, y]) => view.shows(x, y));
+  for (const [pin, x, y] of shown) {
+    const around = [[x + 9, y, 1], [x - 9, y, -1], [x, y - 15, 0], [x, y + 16, 0]];
+    label(pen, taken, pin.label, pin.symbol ? around : [[x, y, 0], [x, y + 16, 0], [x, y - 15, 0]], pin.symbol ? INK : "#566270", pin.plate);
+  }
   for (const [pin, x, y] of shown.toReversed()) {
     if (!pin.symbol) continue;
     pen.beginPath();
     for (const [across, down] of pin.symbol.outline) pen.lineTo(x + across, y + down);
     pen.closePath();
     paint(pen, pin.symbol.style);
-  }
-  for (const [pin, x, y] of shown) {
-    const around = [[x + 9, y, 1], [x - 9, y, -1], [x, y - 15, 0], [x, y + 16, 0]];
-    label(pen, taken, pin.label, pin.symbol ? around : [[x, y, 0], [x, y + 16, 0], [x, y - 15, 0]], pin.symbol ? INK : "#566270", pin.plate);
   }
 }
 

@@ -11,7 +11,7 @@ const MARKS = ["faulty", "doubtful", "locked", "unused"];
 
 export default {
   props: { sheet: Object, selected: Number },
-  template: `<div class="sheet" @paste="paste" @copy="copy"><div ref="grid" v-show="sheet.rows.length" style="height: 100%"></div>
+  template: `<div class="sheet"><div ref="grid" v-show="sheet.rows.length" style="height: 100%"></div>
     <div v-if="!sheet.rows.length" class="no-rows" tabindex="0">{{ sheet.empty }}</div></div>`,
   watch: {
     sheet() { this.fill(); },
@@ -30,9 +30,12 @@ export default {
       onCellValueChanged: ({ data, column, newValue }) => this.$emit("entered", data.index, column.getColId(), newValue ?? ""),
       onCellEditingStopped: () => this.isBehind && setTimeout(this.fill),
     });
+    // Outside a box of text, a browser sends these to the page, and not to the cell that has the keyboard.
+    for (const name of ["paste", "copy"]) document.addEventListener(name, this[name]);
     this.fill();
   },
   unmounted() {
+    for (const name of ["paste", "copy"]) document.removeEventListener(name, this[name]);
     this.api.destroy();
   },
   methods: {
@@ -67,6 +70,7 @@ export default {
       this.$nextTick(() => this.api.ensureNodeVisible(node));
     },
     paste(event) {
+      if (!this.$el.contains(document.activeElement)) return;
       const text = event.clipboardData.getData("text/plain"), cell = this.api.getFocusedCell();
       if (event.target.matches("input") && !/\t|\n./.test(text)) return;
       event.preventDefault();
@@ -75,7 +79,7 @@ export default {
     },
     copy(event) {
       const cell = this.api.getFocusedCell();
-      if (event.target.matches("input") || !cell) return;
+      if (event.target.matches("input") || !cell || !this.$el.contains(document.activeElement)) return;
       event.preventDefault();
       event.clipboardData.setData("text/plain", this.sheet.rows[cell.rowIndex].cells[cell.column.getColId()] ?? "");
     },

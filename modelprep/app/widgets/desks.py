@@ -59,7 +59,7 @@ def _the_one(paths: list[Path]) -> Path:
     """The file that is meant, of some that were dropped together: a shapefile or a facility file has companions."""
     leading = paths if len(paths) == 1 else [path for path in paths if path.suffix.casefold() in (".shp", ".toml")]
     if len(leading) != 1:
-        raise InputError(f"one file is needed here, and {len(paths)} are given", file=paths[0], cure="Remove the rest.")
+        raise InputError(f"one file is needed here, and {len(paths)} are given", file=paths[0], cure="Give it alone.")
     return leading[0]
 
 

@@ -82,7 +82,8 @@ def file_slot(
         changed()
 
     def chips() -> None:
-        groups = {path.name: [path] for path in held} if len(held) <= _MOST_CHIPS else {f"{len(held)} files": held[:]}
+        are_apart = len(held) <= (_MOST_CHIPS if many else 1)  # otherwise they come and go together
+        groups = {path.name: [path] for path in held} if are_apart else {f"{len(held)} files": held[:]}
         for name, paths in groups.items():
             with box("chip"):
                 ui.label(name)

@@ -22,7 +22,7 @@ from modelprep.facility.model.sources import Shroud, Source
 from modelprep.facility.model.units import FOOT, LB_PER_HR
 from postproc.support.errors import InputError
 
-_ELSEWHERE = "Make the change where it is stated: in the other file, the mixture or the blasting data."
+_ELSEWHERE = "Change it in its own file, mixture or blasting data; or first take a form's rows in, on Prepare."
 
 
 def apply_remedy(tables: Tables, remedy: Remedy, judged: JudgedLimits) -> None:
@@ -37,7 +37,7 @@ def apply_remedy(tables: Tables, remedy: Remedy, judged: JudgedLimits) -> None:
     _write_emissions(entries_at(tables, ("emission",)), old, old.emissions, new.emissions)
     for typed, was, becomes in zip(entries_at(tables, ("scenario",)), old.scenarios, new.scenarios, strict=False):
         for name, variant in was.variants.items():
-            _write_source(entries_at(typed, ("source",)), name, variant, becomes.variants[name])
+            _write_source(entries_at(typed, ("source",)), name, variant, becomes.variants[name], in_scenario=True)
         _write_emissions(entries_at(typed, ("emission",)), old, was.emissions, becomes.emissions)
 
 
@@ -57,13 +57,13 @@ def _changed(remedy: Remedy, judged: JudgedLimits) -> Facility:
     return changes.raised(facility, source, int(remedy.value))
 
 
-def _write_source(entries: Sequence[Values], name: str, old: Source, new: Source) -> None:
+def _write_source(entries: Sequence[Values], name: str, old: Source, new: Source, *, in_scenario: bool = False) -> None:
     """Write what differs between two states of a source into its entry."""
     differences = {key: value for key, value in vars(new).items() if value != vars(old)[key]}
     if not differences:
         return
     entry = next((entry for entry in entries if str(entry.get("id")).strip().casefold() == name.casefold()), None)
-    if entry is None:
+    if entry is None or ("type" not in entry and not in_scenario):
         raise InputError(f"{name} is not typed in the facility file", cure=_ELSEWHERE)
     for key, value in differences.items():
         if key == "side_heights":

@@ -5,9 +5,13 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
+from modelprep.facility.gis.projection import Projection
 from modelprep.facility.loading.document import LARGEST_FILE
+from modelprep.facility.loading.load import typed_document
+from modelprep.facility.reading import Reading
 from postproc.support.errors import InputError
 from postproc.support.paths import in_any_case
 from postproc.support.text import read_text
@@ -17,13 +21,13 @@ _LIKE_A_PATH = re.compile(r"\.[A-Za-z]|^[\\/.]|^[A-Za-z]:|[\\/].*[\\/]")
 
 
 def named_files(path: Path) -> list[Path]:
-    """The files that a TOML file names. Any other file, or one that cannot be read, names none."""
-    if path.suffix.casefold() != ".toml":
-        return []
-    try:
-        return files_in(parse_toml(read_text(path, LARGEST_FILE), path), path.parent)
-    except InputError:
-        return []
+    """The files that a TOML file or a facility's workbook names. Any other, or one that cannot be read, names none."""
+    with suppress(InputError):
+        if path.suffix.casefold() == ".toml":
+            return files_in(parse_toml(read_text(path, LARGEST_FILE), path), path.parent)
+        if document := typed_document(path, Reading(path.parent, Projection(None), files=[path])):
+            return files_in([dict(entry.values) for entries in document.values() for entry in entries], path.parent)
+    return []
 
 
 def files_in(values: object, folder: Path) -> list[Path]:

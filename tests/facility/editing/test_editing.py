@@ -21,6 +21,7 @@ from modelprep.facility.editing.cells import cells_of, every_cell, text_of, type
 from modelprep.facility.editing.checking import check
 from modelprep.facility.editing.coordinates import Coordinates, LocalGrid
 from modelprep.facility.editing.draft import Draft
+from modelprep.facility.editing.form_rows import take_in_form
 from modelprep.facility.editing.text import with_tables
 from modelprep.facility.gis import backdrop
 from modelprep.facility.model.units import FOOT, BadValueError
@@ -178,6 +179,24 @@ def test_a_form_stays_where_it_is_and_its_rows_are_shown(fixtures, tmp_path):
     rows = check(draft.version, draft.path, from_disk=False).of_other_files["source"]
     assert kind == "form"
     assert [row.values["id"] for row in rows] == [source.id for source in load_facility(form).sources]
+
+
+def test_a_forms_rows_are_taken_in_unless_something_unread_would_be_lost(fixtures, tmp_path):
+    form = shutil.copy(fixtures / "guide" / "form.csv", tmp_path / "form.csv")
+    draft = Draft(start_empty(tmp_path, "Works", "georgia", "EPSG:26917", form))
+    facility = load_facility(draft.path)
+    draft.edit(partial(take_in_form, facility=facility))
+    taken_in = check(draft.version, draft.path, from_disk=False).facility
+    assert taken_in.files == (draft.path,)
+    assert assess_facility(taken_in).table().equals(assess_facility(facility).table())
+    draft.undo()
+    (tmp_path / "more.csv").write_text("Source,Pollutant,Rate (lb/hr),Upset (lb)\nEP-1,Toluene,1,40\n", "utf-8")
+    enter(draft, ("facility",), "tables", "form.csv; more.csv")
+    draft.save()
+    facility = load_facility(draft.path)
+    assert any(fact.state == "not honoured" for fact in facility.facts)
+    with pytest.raises(InputError):
+        draft.edit(partial(take_in_form, facility=facility))
 
 
 def test_a_problem_is_traced_to_its_entry_and_key(draft):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,7 @@ from modelprep.facility.entries import label
 from modelprep.facility.model.fields import XY
 from modelprep.facility.model.units import FOOT
 from modelprep.report.document import Map
+from modelprep.report.figures.maps.scene import Scene
 
 _ICONS = {
     **{"Fence": "fence", "Building": "apartment", "Stack": "factory", "Volume": "view_in_ar", "Area": "crop_square"},
@@ -147,6 +149,10 @@ def _props(plant: Plant, survey: Survey) -> dict[str, Any]:
         if shape.entry[0] == "source":
             ids[str(values.get("id"))] = _id(shape)
     scene = None if plan.site.is_empty else scene_of(Map("The plant", plan.site))
+    if scene and plan.site.sources:  # with no fence, a report's map would reach the farthest receptor
+        east, north = scene["origin"]
+        near = Scene(replace(plan.site, receptors=None)).near
+        scene["near"] = [near.west - east, near.south - north, near.east - east, near.north - north]
     return {"scene": scene, "handles": handles, "notes": list(_notes(plant, survey, ids)), "epsg": plan.epsg}
 
 

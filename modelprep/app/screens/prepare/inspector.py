@@ -9,11 +9,13 @@ from nicegui import ui
 
 from modelprep.app.plant import Plant
 from modelprep.app.widgets.fields import Field, Fields
-from modelprep.app.widgets.layout import box, guarded, heading, live, note, watch
+from modelprep.app.widgets.layout import box, button, guarded, heading, live, note, watch
 from modelprep.facility.editing.cells import Cell, cells_of, text_of, title_of, type_in
 from modelprep.facility.editing.entries import Address, entries_at, put, value_at
+from modelprep.facility.editing.form_rows import take_in_form
 from modelprep.facility.model.units import FOOT
 from postproc.rules.loading import index
+from postproc.support.errors import InputError
 from postproc.support.wording import figure
 
 _ASKS_RISK = "(risk)"
@@ -25,14 +27,23 @@ def inspector(plant: Plant) -> None:
     def exists() -> bool:
         return len(plant.selected) == 1 or isinstance(value_at(plant.draft.tables, plant.selected), dict)
 
+    def take_in() -> None:
+        plant.notice_changes()
+        if (facility := plant.facility) is None:
+            raise InputError("The rows cannot be taken in yet", cure="Correct the plant's problems first.")
+        plant.edit(lambda tables: take_in_form(tables, facility))
+
     def build() -> None:
         if plant.selected and exists():
             _entry(plant, plant.selected)
+        elif value_at(plant.draft.tables, ("facility", "tables")):
+            heading("Rows of another file")
+            ui.label("Grey rows follow their form or workbook whenever you save it in Excel.")
+            ui.label("Take them into the facility file to edit and drag them here. The form is then left unread.")
+            button("Take the rows in", take_in)
         else:
             heading("Nothing is selected")
-            ui.label("Select a shape or a row to see all its keys. A row from another file is changed there.").classes(
-                "hint"
-            )
+            ui.label("Select a shape or a row to see all its keys.").classes("hint")
 
     with box("inspector", "aside").props('aria-label="The selected entry"'):
         live(lambda: (plant.selected, exists()), build)

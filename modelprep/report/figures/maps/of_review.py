@@ -45,14 +45,16 @@ def review_maps(review: Review) -> list[Block]:
 
 
 def place_of(review: Review, finding: Finding) -> tuple[int, tuple[float, float] | None]:
-    """Return the index of the map that shows a finding's run, and its place there: its own, or its first source's."""
+    """Return the index of the map that shows a finding's run, and its place there: its own, or its subject's."""
     for index, runs in enumerate(_runs_by_receptors(review)):
         if own := [run for run in runs if run.name in finding.runs]:
             if finding.x is not None and finding.y is not None:
                 is_far = not abs(finding.x) + abs(finding.y) < _FARTHEST_MARK_M
                 return index, None if is_far else (finding.x, finding.y)
-            shapes = {source.label.casefold(): source.shape for source in _sources(own)}
-            named = (shapes[name.casefold()].centroid for name in finding.sources if name.casefold() in shapes)
+            features = (*_buildings(review.context, own[0]), *_sources(own))
+            shapes = {feature.label.casefold(): feature.shape for feature in features}
+            subjects = (*finding.sources, *(topic.partition(" ")[2] for topic in finding.topics))
+            named = (shapes[name.casefold()].centroid for name in subjects if name and name.casefold() in shapes)
             return index, next(((centre.x, centre.y) for centre in named), None)
     return 0, None
 
@@ -83,9 +85,7 @@ def _site(review: Review, runs: Sequence[AermodRun]) -> SiteMap:
     """Return the map of runs that share their receptors, with their sources, values and findings."""
     context, first_run = review.context, runs[0]
     ground = context.site_of(first_run)
-    buildings: Sequence[Feature] = ()
-    if context.facility and not any(context.origin(first_run)):  # the run is in the application's coordinates
-        buildings = plot_plan(context.facility).buildings
+    buildings = _buildings(context, first_run)
     receptors = None
     layers: list[Layer] = []
     points = _receptor_points(first_run)
@@ -95,6 +95,11 @@ def _site(review: Review, runs: Sequence[AermodRun]) -> SiteMap:
         every_layer = (layer for run in runs for layer in _layers(context, run, points, name_the_run=len(runs) > 1))
         layers = list(islice(every_layer, MOST_LAYERS))
     return SiteMap(ground, buildings, _sources(runs), receptors, layers, list(_marks(review, runs)), "Finding")
+
+
+def _buildings(context: Context, run: AermodRun) -> Sequence[Feature]:
+    """Return the application's buildings, if the run is in its coordinates."""
+    return plot_plan(context.facility).buildings if context.facility and not any(context.origin(run)) else ()
 
 
 def _sources(runs: Sequence[AermodRun]) -> list[Feature]:
