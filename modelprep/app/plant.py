@@ -88,6 +88,12 @@ class Plant:
         """The fullest result that fits the plant as it is."""
         return next((job.result for job in (self.full, self.screen) if self.fits(job)), None)
 
+    @property
+    def is_provisional(self) -> bool:
+        """Whether the screen passes a plant whose weather has yet to be used. That is not its verdict."""
+        has_weather = "meteorology" in self.draft.tables
+        return has_weather and not self.fits(self.full) and bool(self.assessment and self.assessment.verdict == "pass")
+
     def coordinates(self) -> Coordinates:
         return Coordinates(self.draft.tables, self.draft.path.parent, self.grid, self.folders.holds)
 

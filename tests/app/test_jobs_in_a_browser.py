@@ -234,7 +234,7 @@ def test_aermod_is_remembered_survives_a_closed_tab_and_goes_out_of_date(user, e
     user.click("Open")
     user.page.locator(".where", has_text="outputs").wait_for()
     user.go("Assess")
-    user.see("This is the screen alone")
+    user.see("No verdict yet")
     user.click("Run AERMOD")
     user.click("Run")
     user.see("Running AERMOD")

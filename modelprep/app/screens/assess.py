@@ -33,7 +33,7 @@ from modelprep.assess.assessment import Assessment
 from modelprep.assess.remedies.applying import apply_remedy
 from modelprep.assess.results import Remedy
 from modelprep.report.contents import assessment_document
-from modelprep.report.document import VERDICTS, Banner, Block, Bullets, Facts, Map, Section, Table, percent
+from modelprep.report.document import VERDICTS, Banner, Block, Bullets, Facts, Map, Section, Status, Table, percent
 from modelprep.report.figures.maps.of_facility import results_map
 from modelprep.report.formats.page import render_page
 from modelprep.report.sections import estimates, risk, verdict
@@ -46,6 +46,10 @@ _RUNS = {
     "A quick draft, at the likeliest receptors": {"draft": True},
     "The final run, with whole listings": {"final": True},
 }
+_NO_VERDICT_YET = Banner(
+    Status("No verdict yet", "plain"),
+    "The screen alone clears every limit, but your weather has not been used. Run the hourly model or AERMOD.",
+)
 _MOST_PROBLEMS = 30
 _WEATHER = "Name AERMET's files on Prepare, under Settings, Weather."
 
@@ -66,7 +70,7 @@ def show(session: Session) -> None:
         with box("outcome"):
             job_status(plant.full, session.folders, "The run failed")
             job_status(plant.screen, session.folders, "The screen failed", shows_progress=False)
-            live(lambda: (id(plant.assessment), plant_state(plant)[1:]), partial(_caveats, plant))
+            live(lambda: (id(plant.assessment), plant_state(plant)[1:]), partial(_out_of_date, plant))
             live(
                 lambda: (id(plant.assessment), plant.assessment or plant.survey.version),
                 partial(_results, plant),
@@ -140,8 +144,8 @@ def _package(session: Session, plant: Plant, folder: Path) -> Path:
     return Path(shutil.make_archive(str(folder / f"{plant.draft.path.stem}-package"), "zip", folder / "package"))
 
 
-def _caveats(plant: Plant) -> None:
-    """What the result below is not: the last run's, or one that has seen the weather."""
+def _out_of_date(plant: Plant) -> None:
+    """That the last run's result is out of date, if it is."""
     if (earlier := plant.full.result) and not plant.fits(plant.full) and (earlier.refinement or earlier.estimates):
         model = "AERMOD's" if earlier.refinement else "The hourly model's"
         title = f"{model} result no longer fits the inputs. Its verdict was: {VERDICTS[earlier.verdict].text}."
@@ -151,10 +155,6 @@ def _caveats(plant: Plant) -> None:
             if not plant.full.label:
                 button("Run it again", lambda: plant.assess(**plant.full_options))
                 button("Set it aside", plant.full.clear)
-    elif plant.facility and plant.facility.meteorology and not plant.fits(plant.full):
-        note(
-            "plain", "This is the screen alone. The hourly model or AERMOD, with your weather, may change the verdict."
-        )
 
 
 def _results(plant: Plant) -> None:
@@ -173,7 +173,8 @@ def _results(plant: Plant) -> None:
                 "AERMOD's results." if site.layers else "The plant. With weather, the hourly model adds contours.", site
             ),
         )
-    Blocks([Banner(VERDICTS[assessment.verdict], assessment.summary, assessment.gaps[:_MOST_PROBLEMS])])
+    banner = Banner(VERDICTS[assessment.verdict], assessment.summary, assessment.gaps[:_MOST_PROBLEMS])
+    Blocks([_NO_VERDICT_YET if plant.is_provisional else banner])
     with box("pair"):
         with box("stack"):
             Blocks(block for block in opening if isinstance(block, Table))

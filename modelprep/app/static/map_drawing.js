@@ -50,6 +50,17 @@ function drawShapes(pen, view, shapes, fade) {
   }
 }
 
+// No limit applies on the property, which is the one shape without an edge, so the contours leave it out.
+function drawContours(pen, view, scene, layer, fade) {
+  pen.save();
+  pen.beginPath();
+  pen.rect(0, 0, pen.canvas.width / devicePixelRatio, pen.canvas.height / devicePixelRatio);
+  for (const part of scene.shapes.flatMap((shape) => (shape.style.stroke ? [] : shape.parts))) trace(pen, view, part, true);
+  pen.clip("evenodd");
+  drawShapes(pen, view, layer.shapes, fade);
+  pen.restore();
+}
+
 function drawReceptors(pen, view, scene, layer) {
   const { receptors, dropped, symbols } = scene, levels = layer?.levels ?? [];
   for (let index = 0; index < receptors.length / 2; index++) {
@@ -105,7 +116,7 @@ function drawPins(pen, view, pins, taken) {
 export function drawScene(pen, view, scene, layer, { receptors, notes, overPicture }) {
   Object.assign(pen, { font: FONT, textAlign: "center", textBaseline: "middle" });
   const taken = [];
-  if (layer) drawShapes(pen, view, layer.shapes, overPicture ? 0.6 : 1);
+  if (layer) drawContours(pen, view, scene, layer, overPicture ? 0.6 : 1);
   drawShapes(pen, view, scene.shapes, overPicture ? 0.25 : 1);
   if (receptors) drawReceptors(pen, view, scene, layer);
   for (const { points } of notes) {
@@ -160,6 +171,7 @@ export function drawPicture(pen, view, image, corners) {
   const [[x, y], right, down] = corners.map((corner) => view.at(...corner));
   pen.save();
   pen.transform(right[0] - x, right[1] - y, down[0] - x, down[1] - y, x, y);
+  pen.globalAlpha = 0.7; // so that dark lines stand out on it
   pen.drawImage(image, 0, 0, 1, 1);
   pen.restore();
 }

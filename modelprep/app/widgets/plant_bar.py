@@ -79,7 +79,7 @@ def standing(plant: Plant) -> Status:
     if (assessment := plant.assessment) is None:
         return Status("Cannot be screened", "bad") if plant.screen.errors else Status("Screening…", "plain")
     model = "AERMOD" if assessment.refinement else "Screen and hourly model" if assessment.estimates else "Screen"
-    verdict = VERDICTS[assessment.verdict]
+    verdict = Status("clear, before the weather", "plain") if plant.is_provisional else VERDICTS[assessment.verdict]
     worst = max(assessment.deciding, key=lambda comparison: comparison.ratio, default=None)
     highest = f" · {worst.pollutant} at {percent(worst.ratio)} of its limit" if worst else ""
     return Status(f"{model}: {verdict.text}{highest}", verdict.tone)
