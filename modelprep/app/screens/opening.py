@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from nicegui import run, ui
@@ -34,22 +35,35 @@ async def take(session: Session, paths: list[Path]) -> None:
         paths = sorted(path for path in paths[0].iterdir() if not path.name.startswith((".", "~")))
     from modelprep.report.new_plants import leading_file
 
+    def make() -> None:
+        with _kept(session, path) as kept:
+            session.open_plant(kept)
+
     path, kind = await run.io_bound(leading_file, paths)
     if kind == "deck":
         _ask_about_deck(session, path)
     elif kind == "form":
         _ask_about_form(session, path)
     else:
-        await _open(session, lambda: session.open_plant(_kept(session, path)))
+        await _open(session, make)
 
 
-def _kept(session: Session, path: Path) -> Path:
-    """A chosen file itself. A dropped one is only a passing copy, so it is put in a new folder with its companions."""
+@contextmanager
+def _kept(session: Session, path: Path) -> Iterator[Path]:
+    """A chosen file itself. A dropped one is only a passing copy, so it is put in a new folder with its companions.
+
+    That folder is removed again if the block fails.
+    """
     if not path.is_relative_to(session.folders.scratch):
-        return path
+        yield path
+        return
     folder = session.folders.new_folder(path.stem)
     shutil.copytree(path.parent, folder)
-    return folder / path.name
+    try:
+        yield folder / path.name
+    except InputError:
+        shutil.rmtree(folder)
+        raise
 
 
 def empty_plant(session: Session) -> None:
@@ -115,14 +129,9 @@ def _ask_about_deck(session: Session, path: Path) -> None:
         origin = None
         if typed.get("east") or typed.get("north"):
             origin = number("Easting", typed.get("east", "")), number("Northing", typed.get("north", ""))
-        deck = _kept(session, path)  # the facility will name the weather beside it
-        folder = session.folders.new_folder(path.stem) if deck == path else deck.parent
-        try:
+        with _kept(session, path) as deck:  # the facility will name the weather beside it
+            folder = session.folders.new_folder(path.stem) if deck == path else deck.parent
             imported = import_deck(deck, folder, crs=typed["crs"], origin=origin)
-        except InputError:
-            if deck != path:
-                shutil.rmtree(folder)
-            raise
         session.open_plant(imported.files[0]).remarks = list(imported.notes)
 
     fields = (
