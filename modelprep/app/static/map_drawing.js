@@ -2,7 +2,7 @@
 const INK = "#1c2530", SELECTED = "#e07b00", FAULTY = "#c2290a", NOTE = "#6a3fa0";
 const FONT = "500 12px Roboto, Arial, sans-serif";
 const BESIDE = [[9, 15], [9, -15], [-9, -15], [-9, 15], [-9, 0], [9, 30], [9, -30]];
-const MOST_LABELS = 150;
+const MOST_LABELS = 150, MOST_NAMED = 80; // more sources in view get their names by zooming in
 
 const floats = (packed) => new Float32Array(Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0)).buffer);
 
@@ -63,6 +63,7 @@ function drawContours(pen, view, scene, layer, fade) {
 
 function drawReceptors(pen, view, scene, layer) {
   const { receptors, dropped, symbols } = scene, levels = layer?.levels ?? [];
+  const dot = view.at(25, 0)[0] - view.at(0, 0)[0] < 5 ? 1 : 2; // from far out, larger dots would run together
   for (let index = 0; index < receptors.length / 2; index++) {
     const [x, y] = view.at(receptors[2 * index], receptors[2 * index + 1]);
     if (!view.shows(x, y)) continue;
@@ -77,7 +78,7 @@ function drawReceptors(pen, view, scene, layer) {
       pen.fillRect(x - 0.5, y - 3, 1, 6);
     } else {
       pen.fillStyle = symbols.kept.style.fill;
-      pen.fillRect(Math.round(x) - 1, Math.round(y) - 1, 2, 2);
+      pen.fillRect(Math.round(x) - 1, Math.round(y) - 1, dot, dot);
     }
   }
 }
@@ -100,7 +101,7 @@ function label(pen, taken, text, places, colour = INK, onPlate = false) {
 
 function drawPins(pen, view, pins, taken) {
   const shown = pins.map((pin) => [pin, ...view.at(pin.x, pin.y)]).filter(([, x, y]) => view.shows(x, y));
-  for (const [pin, x, y] of shown) {
+  for (const [pin, x, y] of shown.filter(([pin]) => pin.plate || shown.length <= MOST_NAMED)) {
     const around = [[x + 9, y, 1], [x - 9, y, -1], [x, y - 15, 0], [x, y + 16, 0]];
     label(pen, taken, pin.label, pin.symbol ? around : [[x, y, 0], [x, y + 16, 0], [x, y - 15, 0]], pin.symbol ? INK : "#566270", pin.plate);
   }
