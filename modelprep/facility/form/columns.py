@@ -197,7 +197,8 @@ _ALL = (
         "Emission Factor",
         "((un)?controlled)?(emissions?factor|ef)(units?|source|reference|lb.*|kg.*|g.*)?"
         "|(max(imum)?|design|rated)?(throughput|heatinput|capacity|(material|fuel|coating)us(ag)?e|processrate).*"
-        "|(control|capture|destruction|removal)eff(iciency)?",
+        "|(max(imum)?|design|rated|hourly|annual)*(usage|consumption|production|firing)(rate)?"
+        "|(overall)?(control|capture|destruction|removal|transfer|filter|collection)eff(iciency)?",
     ),
     FormColumn("hourly_factors", "Hourly Factors", "(hourly|hourday)factors"),
     FormColumn("monthly_factors", "Monthly Factors", "month(ly)?factors"),
@@ -206,7 +207,7 @@ _ALL = (
     _feet(
         "elevation",
         "Base Elevation",
-        "(source|stack)?(base|ground|grade)?elev(ation)?(a?msl|asl|above(mean)?sealevel)?",
+        "(source|stack)?(base|ground|grade)?elev(ation)?(a?msl|asl|above(mean)?sealevel)?|zs|zelev|zbase",
     ),
     FormColumn("status", "Status", "(source)?status", choices=("new", "modified", "existing")),
     _feet("terrain", "Terrain, Distance: Height", "terrain(distanceheight)?"),

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from modelprep.facility.form.columns import COLUMNS
+from modelprep.facility.form.loose_heads import read_loosely
 from modelprep.facility.form.names import SourceNames
 from modelprep.facility.form.rate_heads import read_rate_heading, split_period, split_rate_unit
 from modelprep.facility.tables.axes import Axis
@@ -31,7 +32,8 @@ _FILLER = re.compile(
 # A row of headings has one of these words, or an empty corner.
 _HINT = re.compile(
     r"(?i)(?<![a-z])(id|cas|ht|epn?|[ht]aps?|pte|tpy)(?![a-z])|pollutant|chemical|compound|substance|contaminant|height|"
-    r"buoyan|easting|emission|dia|vertex|stack|source|unit|point|vent|name|rate|parameter|species|labels|total|/h|/s|^$"
+    r"buoyan|easting|emission|dia|vertex|stack|source|unit|point|vent|name|rate|parameter|species|labels|total|/h|/s|^$|"
+    r"src|stk|exhaust|release|equip|process|constituent|analyte|utm|(?<![a-z])(lbs?|gps|pph)(?![a-z])"
 )
 
 
@@ -47,7 +49,7 @@ def form_vocabulary(names: SourceNames, stated: Mapping[str, str]) -> Vocabulary
         terms=_TERMS,
         coordinate_key=_role,
         filler=_FILLER,
-        other=lambda text: read_rate_heading(text, names),
+        other=lambda text: read_rate_heading(text, names) or read_loosely(text),
         numbered=lambda text: text in names.ids or not split_period(text)[0].strip(),
         remark=_REMARK,
         hint=_HINT,

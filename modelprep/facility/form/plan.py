@@ -33,7 +33,7 @@ _OF_STACKS = ("outlet", "opening_length", "opening_width", "outlet_area", "unobs
 _LEAVE = 'To leave it unread, start its heading with "Note".'
 # Left unread, these would give their sources a default that lowers the concentration.
 _VITAL = {
-    "rain_cap": r"\bcap|\brain",
+    "rain_cap": r"\bcap(?!acit|tur|ital)|\brain",
     "orientation": r"orient|horizontal(?! (accuracy|collection))",
     "building_height": r"building|bldg",
     "angle": r"angle|rotat",
@@ -251,6 +251,13 @@ def report_column(block: TableBlock, plan: Plan, index: int, message: str, readi
     reading.warn(problem, "not honoured", "It may hold a rate or a worse parameter.", sources=sources)
 
 
+def _names_buildings(heading: str, cells: Collection[str]) -> bool:
+    """Whether a column only says which building a source is in, as "Bldg No." does, or "Building" over "B-2"."""
+    found = re.fullmatch(r"(building|bldg)( (no|num|number|id|name|code))?", words(heading))
+    are_names = all(cell[0].isalpha() and words(cell) not in ("y", "yes", "true", "x") for cell in cells)
+    return found is not None and (bool(found[2]) or are_names)
+
+
 def _report_unread(plan: Plan, index: int, block: TableBlock, table: FormTable, reading: Reading) -> None:
     """Report a filled column whose heading the table does not know.
 
@@ -263,7 +270,7 @@ def _report_unread(plan: Plan, index: int, block: TableBlock, table: FormTable, 
     titles = {without_brackets(COLUMNS[key].title): key for key in absent}
     guesses = [titles[title] for title in get_close_matches(without_brackets(text), titles, 1, 0.8)]
     guesses += [key for key in absent if key in _VITAL and re.search(_VITAL[key], words(text))]
-    if guesses:
+    if guesses and not _names_buildings(text, block.sample(index)):
         plan.lacking.add(guesses[0])
         cure = f'Did you mean "{COLUMNS[guesses[0]].heading}"? {choice(text, [COLUMNS[guesses[0]].heading, "Note"])}'
     elif unit := split_unit(text, units.RATE)[1] or split_rate_unit(text)[1]:

@@ -7,7 +7,7 @@ import re
 from modelprep.facility.form.names import SourceNames
 from modelprep.facility.form.unread import is_pollutant
 from modelprep.facility.model import units
-from modelprep.facility.tables.heading_words import known_unit
+from modelprep.facility.tables.heading_words import known_unit, with_slash
 from modelprep.facility.tables.headings import Heading
 from modelprep.facility.tables.marks import without_marks
 from modelprep.facility.tables.table import TOTAL
@@ -19,6 +19,7 @@ _UNIT = re.compile(
     r"(?i)(?<![a-z/µ])(?:(lbs?|lbm|pounds?|#|g|grams?|kg|mg|tons?|tonnes?)\.?(?: ?/ ?|[ _-]per[ _-]|[ _-])?"
     r"(hours?|hrs?|h|seconds?|sec|s|min|days?|d|years?|yr|y|weeks?|wk)|(tpy|tpd|pph))(?![a-z\d/·*]|-[mf]| per )\.?"
 )
+_GPS = re.compile(r"(?i)(.*[^ _,(])[ _,(]+gps\)?")  # grams per second, but only behind a pollutant
 _PERIODS = {
     "15-min": r"15[- ]?min(ute)?s?",
     "1-hr": r"1[- ]?(hour|hr|h)",
@@ -32,7 +33,8 @@ _PERIOD_WORDS = {period: re.compile(rf"(?i)(?<![\w.])({pattern})\b") for period,
 _RATE_WORDS = re.compile(
     r"(?i)\b(emissions?|emiss|emis|emitted|rates?|er|q|pte|potential([- ]to[- ]emit)?|max(imum)?|peak|hourly|"
     r"short[- ]?term|worst[- ]case|modell?ed|proposed|requested|allowable|permit(ted)?( limit)?|(un)?controlled|"
-    r"(after|with|post)[- ]controls?|mass|amount|amt|value|quantity)\b\.?"
+    r"(after|with|post)[- ]controls?|mass|amount|amt|value|quantity|qty|estimated|calculated|projected|"
+    r"emission limit)\b\.?"
 )
 _IDLE_WORDS = re.compile(
     r"(?i)\b(of|for|from|by|in|at|per|air|toxics?|pollutants?|contaminants?|sources?|stacks?|[ht]aps?)\b(?!-)"
@@ -51,6 +53,9 @@ def split_rate_unit(text: str) -> tuple[str, str]:
 
     The unit is empty if there is none, or several, or if a number stands before it, as in "20,000 lb/hr of steam".
     """
+    if (in_grams := _GPS.fullmatch(text[:300])) and is_pollutant(in_grams[1].replace("_", " ")):
+        return in_grams[1], "g/s"
+    text = with_slash(text)
     found = list(_UNIT.finditer(text[:300]))
     if len(found) != 1 or re.search(r"(?<![\w.-])[\d,.]+ ?$", text[: found[0].start()]):
         return text, ""

@@ -29,6 +29,9 @@ from modelprep.facility.tables.table import NOTE
 
 _SPANS = {"24-hr": units.DAY, "annual": units.YEAR}
 _TABLE_NUMBER = re.compile(r"(?i)^(table|appendix|attachment|exhibit) [\w.-]+\W*|\b(summary|table|calculations?)\b")
+_OF_RELEASE = re.compile(
+    r"(?i)\b(mass flow(rate)?|released?|discharged?|outlet|exit|load(ing)?|to (atmosphere|air)|vented|design)\b"
+)
 
 Said = dict[str, str]
 """What a title says of the rates under it: their "id", "pollutant", "unit" or "period"."""
@@ -57,6 +60,8 @@ def find_rates(block: TableBlock, names: SourceNames) -> None:
         is_named = found.unit or (has_subjects and "height" not in keys and column_may_matter(found.text, cells))
         if not found.subject or (is_across and is_named):
             heads[index] = found
+    if {"id", "pollutant"} <= keys and not block.columns("rate", "permitted_rate"):
+        _take_only_rate(block)
     if not block.columns("rate") and len(permitted := block.columns("permitted_rate")) == 1:
         heads[permitted[0]] = heads[permitted[0]]._replace(key="rate")
     rates = block.columns("rate")
@@ -71,6 +76,16 @@ def find_rates(block: TableBlock, names: SourceNames) -> None:
         is_of_words = not (head.unit or head.subject or has_figures) and (len(rates) > 1 or "height" in keys)
         if (head.subject and is_list) or head.subject not in subjects or is_of_words:
             heads[index] = Heading(head.text)
+
+
+def _take_only_rate(block: TableBlock) -> None:
+    """In a list of sources and pollutants with no rate, take the one column like "Mass flow (kg/h)" for it."""
+    in_rate_units = [index for index in block.columns("") if split_rate_unit(block.heads[index].text)[1]]
+    if len(in_rate_units) == 1 and "height" not in block.keys:
+        text = block.heads[in_rate_units[0]].text
+        found = read_rate_heading(_OF_RELEASE.sub(" ", text), SourceNames(), any_name=True)
+        if found and not found.subject:
+            block.heads[in_rate_units[0]] = found._replace(text=text)
 
 
 def rate_blocks(block: TableBlock, names: SourceNames) -> Iterator[TableBlock]:

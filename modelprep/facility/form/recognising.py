@@ -8,17 +8,15 @@ from __future__ import annotations
 import re
 
 from modelprep.facility.form.block import TableBlock
-from modelprep.facility.form.columns import COLUMNS
 from modelprep.facility.form.heads import read_head
+from modelprep.facility.form.loose_heads import read_by_unit
 from modelprep.facility.form.outlets import read_discharge
-from modelprep.facility.tables.heading_words import known_unit
 from modelprep.facility.tables.headings import Heading
 
-_EXHAUST = ("flow", "velocity", "temperature")
-_OF_STACKS = ("height", "diameter", *_EXHAUST, "orientation")
+_OF_STACKS = ("height", "diameter", "flow", "velocity", "temperature", "orientation")
 _QUALIFIER = re.compile(
     r"(?i)\b(min(imum)?|max(imum)?|avg|average|mean|typical|normal|nominal|design|approx(imate)?|est(imated)?|measured|"
-    r"proposed|modell?ed|desc(ription)?|value|amt|measure)\b\.?"
+    r"proposed|modell?ed|desc(ription)?|value|amt|measure|rated|calc(ulated)?|reported|tested|as[- ]built)\b\.?"
 )
 _LEGEND = re.compile(r"\b(\w{1,3}) ?= ?([A-Za-z][^,;()=]*)")
 
@@ -29,7 +27,7 @@ def recognise_columns(block: TableBlock) -> None:
         return
     found: dict[str, dict[int, Heading]] = {}
     for index in block.columns(""):
-        head = _qualified(block.heads[index].text) or _bare_unit(block.heads[index].text) or _outlets(block, index)
+        head = _qualified(block.heads[index].text) or _outlets(block, index)
         if head and head.key not in block.keys:
             found.setdefault(head.key, {})[index] = head
     for heads in found.values():
@@ -41,16 +39,9 @@ def recognise_columns(block: TableBlock) -> None:
 
 def _qualified(text: str) -> Heading | None:
     """The meaning of a heading like "Minimum Height (ft)", without the word that says how its figure was come by."""
-    head = read_head(_QUALIFIER.sub(" ", text))
+    plain = _QUALIFIER.sub(" ", text).strip()
+    head = read_by_unit(plain) or read_head(plain)
     return head._replace(text=text) if head.key in _OF_STACKS else None
-
-
-def _bare_unit(text: str) -> Heading | None:
-    """The meaning of a heading that is a unit alone, like "ACFM", if only one value of a stack has such a unit."""
-    for key in _EXHAUST if len(text) > 1 else ():
-        if (kind := COLUMNS[key].kind) and (unit := known_unit(text.strip("()[]"), kind)):
-            return Heading(text, key, unit)
-    return None
 
 
 def _outlets(block: TableBlock, index: int) -> Heading | None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from modelprep.facility.form.block import TableBlock
 from modelprep.facility.form.columns import COLUMNS
+from modelprep.facility.form.loose_heads import heads_source_ids
 from modelprep.facility.form.names import SourceNames
 from modelprep.facility.form.recognising import recognise_columns
 from modelprep.facility.form.unread import is_pollutant
@@ -18,6 +19,7 @@ from modelprep.facility.tables.marks import without_marks
 
 _UNITS_HEADING = re.compile(r"(\w+ ){0,4}(units?( of measure)?|uom)( code)?")
 _NAMING_WORD = re.compile(r"(?i)\b(?:(pollutant|toxic|[ht]ap)|stack|source)s?$")
+_FLAG = re.compile(r"(?i)y(es)?|no?|true|false|[x✓✔]|[ht]ap")
 _ALL_ARE_IN = re.compile(r"(?i)\ball (dimensions|lengths|temperatures|velocities)\b[^.;]*")
 
 
@@ -104,8 +106,12 @@ def _take_units_from_column(block: TableBlock, column: int) -> None:
 def _choose_pollutant(block: TableBlock) -> None:
     """Where rates have no column headed as the pollutant's, take one that holds pollutants' names.
 
-    Beside a column of names, one of bare digits holds their CAS numbers, as in an inventory's "poll".
+    Beside a column of names, one of bare digits holds their CAS numbers, as in an inventory's "poll". One of
+    answers, as under "HAP?", only classes them.
     """
+    flags = [index for index in block.columns("pollutant") if _share(block, index, _FLAG.fullmatch) == 1]
+    for index in flags if len(flags) < len(block.columns("pollutant")) else ():
+        block.heads[index] = Heading(block.heads[index].text, REMARK_KEY)
     headed = block.columns("pollutant")
     coded = [index for index in headed if _share(block, index, str.isdigit) == 1]
     if len(headed) == 2 and len(coded) == 1 and "cas" not in block.keys:
@@ -132,12 +138,15 @@ def _choose_id(block: TableBlock, names: SourceNames) -> None:
         numbering = [index for index in block.columns(REMARK_KEY) if words(heads[index].text) in ("no", "item")]
         chosen = max(headed, key=lambda index: _rank(heads[index].text), default=None)
         labels = [index for index in block.columns("")[:1] if _holds_ids(block, index)]
-        chosen = next(iter(others + numbering + labels), None) if chosen is None else chosen
+        worded = [index for index in block.columns("") if heads_source_ids(heads[index].text) and block.sample(index)]
+        worded.sort(key=lambda index: _rank(heads[index].text), reverse=True)
+        chosen = next(iter(worded + others + numbering + labels), None) if chosen is None else chosen
     elif len(headed) == 1:
         return
     else:
         unnamed = [index for index in block.columns("") if not _share(block, index, NUMBER.fullmatch)]
         unnamed += [] if "pollutant" in block.keys else block.columns("cas")  # the label of a row of CAS numbers
+        unnamed += [index for index in block.columns("") if heads_source_ids(heads[index].text)]
         shares = {index: _share(block, index, names.find) for index in headed + others + unnamed}
         chosen = max(shares, key=lambda index: (shares[index], _rank(heads[index].text)), default=None)
         if chosen is not None and chosen not in headed and shares[chosen] < 0.5:

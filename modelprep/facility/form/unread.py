@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
 from modelprep.facility.model import units
 from modelprep.facility.tables.axes import names_nad27
 from modelprep.facility.tables.cells import NUMBER, SheetRow
-from modelprep.facility.tables.heading_words import spaced, split_unit, words
+from modelprep.facility.tables.heading_words import spaced, split_unit, without_brackets, words
 from modelprep.facility.tables.points import is_count
 from postproc.limits import criteria_pollutant, identify
 
@@ -18,8 +18,15 @@ _CLERICAL = re.compile(
     r"\b(ids?|fid|objectid|no|name|codes?|scc|sic|naics|airs|dated?|installed|built|constructed|permit|phone|fax|zip|"
     r"address|page|rev|revision|version|project|job|model|serial|county|contact|prepared|signed|signature|form|dhec|"
     r"cas|mw|molecular weight|efficiency|fips|region|accuracy|moisture|hp|"
+    r"num|nbr|oid|globalid|guid|seq|photo|drawing|dwg|figure|updated|manufacturer|tract|parcel|frs|"
     r"(inventory|reporting|calendar) year)\b"
-    r"|^(year|row|item|line|unit|emission unit)$"
+    r"|^(year|row|item|line|unit|emission unit|index|record|install(ation)? (year|yr)|(year|yr) (of )?(inst\w*|const\w*))$"
+)
+# The whole of a heading, without its brackets, for a property of a material, a gas or a machine.
+_PROPERTY = re.compile(
+    r"((product|material|coating|liquid|solvent|gas|stack|fan|motor|static|barometric|vapor|fuel) )*"
+    r"(density|specific gravity|sp gr|sg|pressure( drop)?|boiling point|rpm|horsepower|heating value|hhv|humidity|"
+    r"o2|oxygen|h2o|isokinetics?|solids( content)?|(wt|weight|mass) (percent|pct|fraction|frac)|wt|by (wt|weight))"
 )
 _MEASURE = re.compile(r"\b(rates?|emissions|height|hours|stacks|units|vents|sources|limit)\b")
 _ANSWERS = ("y", "yes", "n", "no", "true", "false", "x")
@@ -52,7 +59,7 @@ def column_may_matter(heading: str, cells: Sequence[str]) -> bool:
     plume rise, such as a cap.
     """
     filled = set(cells) - {""}
-    if _SHARE_OF_TOTAL.match(heading):
+    if _SHARE_OF_TOTAL.match(heading) or _is_property(heading, filled):
         return False
     if any(NUMBER.fullmatch(cell) for cell in filled) and not (_is_clerical(heading) or is_count(cells)):
         return True
@@ -61,6 +68,11 @@ def column_may_matter(heading: str, cells: Sequence[str]) -> bool:
     if _OF_THE_OUTLET.search(words(heading)) and any(words(cell) in _ANSWERS for cell in filled):
         return True
     return any(_WORSE_OUTLET.search(words(cell)) or names_nad27(words(cell)) or _holds_rate(cell) for cell in filled)
+
+
+def _is_property(heading: str, cells: Collection[str]) -> bool:
+    """Whether a column is like "Density (lb/gal)" or "Wt. %": one that rates are worked out from, and no rate."""
+    return bool(_PROPERTY.fullmatch(without_brackets(heading))) and not any(map(_holds_rate, (heading, *cells)))
 
 
 def _holds_rate(cell: str) -> bool:

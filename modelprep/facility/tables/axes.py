@@ -31,7 +31,8 @@ _AXES = {
 _COORDINATE_WORDS = re.compile(
     r"\b(deg min sec|dd mm ss|utm|coordinates?|coords?|location|position|projection|datum|state plane|spcs|decimal|dec|"
     r"degrees|deg|dd|dms|gps|"
-    r"geographic|d m s|grid|of|the|in|source|stack|emission|point|pt|receptor)\b"
+    r"geographic|d m s|grid|of|the|in|source|stack|emission|point|pt|receptor|"
+    r"stk|src|vent|release|exhaust|outlet|emissions|measure|value|approx|approximate)\b"
 )
 
 
@@ -94,6 +95,8 @@ def read_axis(heading: str, assumed: str = "") -> Axis | None:
     text = re.sub(r"\b(point|utm|lat|long?)(x|y|dd|deg|east|north|easting|northing)\b", r"\1 \2", text)
     text = re.sub(r"\b([xy])(\d\d?)\b", r"\1 \2", text)  # "x1" is the x of point 1
     text = re.sub(r"\b(south|north) (east|west)\b", r"\1\2", text)  # "south east" is a corner, and no easting
+    if utm and not re.search(r"datum|accuracy", text):  # as some states' forms call the easting and the northing
+        text = re.sub(r"\bvert(ical)?\b", "y", re.sub(r"\bhoriz(ontal)?\b", "x", text))
     tokens = _COORDINATE_WORDS.sub(" ", text).split()
     axes = [_AXES[token] for token in tokens if token in _AXES]
     names = {name for name, _ in axes}

@@ -18,8 +18,10 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _WIDE = {0xFF08: "(", 0xFF09: ")"}
 # A footnote's mark: after a bracket, raised after a word (but not the ² of "feet²"), or at the end.
 _FOOTNOTE = re.compile(
-    r"(?<=[)\]?#])\s*[¹²³⁰-⁹*†‡ᵃ-ᵉᶜᶠ,]+|(?<=[A-Za-z]{4})(?<!feet)[¹²³⁰-⁹]+|(?<=\w)[ᵃ-ᵉᶜᶠ]+|[*†‡]+$|(?<=ID)[¹²³⁰-⁹]+"
+    r"(?<=[)\]?#])\s*[¹²³⁰-⁹*†‡ᵃ-ᵉᶜᶠ,]+|(?<=[A-Za-z]{4})(?<!feet)[¹²³⁰-⁹]+|(?<=[\w.])[ᵃ-ᵉᶜᶠ]+|[*†‡]+$|"
+    r"(?:(?<=ID)|(?<=[A-Za-z]\.)(?<!ft\.)(?<!in\.))[¹²³⁰-⁹]+"
 )
+_PER_TIME = re.compile(r"(?<=\w)[ ·.](s|sec|min|h|hr|d|yr)\^?(?:[-−–]1|⁻¹)(?=[)\]]?$)")
 # How a form numbers its headings: "6. ", "(A) " or "b) ".
 _NUMBERING = re.compile(r"^(?:\d\d?[a-z]?[.)]|\([A-H]\)|[A-Ha-h]\))\s+(?=[A-Z])")
 # In the output of `words`: the heading of a column of codes or dates, or of molecular weights.
@@ -35,7 +37,12 @@ def words(text: str) -> str:
 
 def spaced(text: str) -> str:
     """A database's heading with spaces between its words: "StackHeightUOM" is "Stack Height UOM"."""
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+
+
+def with_slash(text: str) -> str:
+    """A text that ends in a unit like "m s-1" or "(g·s⁻¹)", with that unit as "m/s" or "(g/s)"."""
+    return _PER_TIME.sub(r"/\1", text)
 
 
 def without_numbering(text: str) -> str:
@@ -102,7 +109,7 @@ def without_brackets(heading: str) -> str:
 @lru_cache(maxsize=8192)
 def known_unit(text: str, kind: UnitKind) -> str:
     """The unit of ``kind`` that a text spells, as the units tables spell it; empty if it spells none."""
-    spelled = units.spelling(text.strip())
+    spelled = units.spelling(with_slash(text.strip()))
     if text.strip() != "of":  # people type "oF" for °F, but "of" is a word
         spelled = {"of": "degf", "oc": "degc", "0f": "degf"}.get(spelled, spelled)
     return spelled if spelled in kind.factors else ""
