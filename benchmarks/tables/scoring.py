@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import shapely
 from click.testing import CliRunner
 
 import modelprep
@@ -68,32 +69,43 @@ def _near(got: float | None, true: float) -> bool:
     return got is not None and math.isclose(got, true, rel_tol=0.004)
 
 
-def _load(files: Sequence[Path], text: str) -> tuple[modelprep.Facility, list[str]]:
+def _load(files: Sequence[Path], text: str, site: str = _SITE) -> tuple[modelprep.Facility, list[str]]:
     path = files[0].with_suffix(".toml")
-    path.write_text(_SITE + text, encoding="utf-8")
+    path.write_text(site + text, encoding="utf-8")
     facility = modelprep.load_facility(path)
     return facility, [fact.sentence for fact in facility.facts if fact.withholds]
 
 
-def read_plant(files: Sequence[Path]) -> tuple[list[str], list[str]]:
+def read_plant(
+    files: Sequence[Path], stacks: Sequence[Stack] = STACKS, cas: dict[str, str] = CAS
+) -> tuple[list[str], list[str]]:
     facility, gaps = _load(files, f"tables = {json.dumps([file.name for file in files])}\n")
     sources = {source.id: source for source in facility.sources}
-    if set(sources) != {stack.id for stack in STACKS}:
+    if set(sources) != {stack.id for stack in stacks}:
         return [f"the sources are {list(sources)}"], gaps
-    wrong = [fault for stack in STACKS for fault in _stack_faults(sources[stack.id], stack)]
+    wrong = [fault for stack in stacks for fault in _stack_faults(sources[stack.id], stack)]
     names = {pollutant.name: pollutant.cas for pollutant in facility.pollutants}
+    gaps += [f"{name} is no known substance, and has no limit" for name, number in names.items() if not number]
     rates = defaultdict(list)
     for emission in facility.emissions:
         if emission.rate and emission.rate.g_s:
             rates[emission.source, names[emission.pollutant]].append((emission.rate.g_s, emission.period))
-    for stack, name, lb_hr in EMISSIONS:
-        found = rates.pop((stack.id, CAS[name]), [])
+    for stack, name, lb_hr in ((stack, *rate) for stack in stacks for rate in stack.lb_hr.items()):
+        found = rates.pop((stack.id, cas[name]), [])
         hourly = [g_s for g_s, period in found if period != "annual"]
         annual = [g_s for g_s, period in found if period == "annual"]
         g_s = lb_hr * G_S_PER_LB_HR
         if not _near(sum(hourly), g_s) or (annual and not _near(sum(annual), g_s * _ANNUAL_SHARE)):
             wrong.append(f"{stack.id} {name} is {found}, not {g_s:.4g} g/s")
     return [*wrong, *(f"{key} is not emitted" for key in rates)], gaps
+
+
+def read_fence(files: Sequence[Path]) -> tuple[list[str], list[str]]:
+    site = f'{_SITE.partition("boundary")[0]}boundary = "{files[0].name}"\n'
+    facility, gaps = _load(files, _BOOTH.partition("mixture")[0] + 'pollutant = "Toluene"\nrate = "1 g/s"\n', site)
+    fence = facility.site.boundary
+    is_right = fence.hausdorff_distance(shapely.box(739900, 3726900, 740100, 3727100)) < 2 and _near(fence.area, 40000)
+    return [] if is_right else [f"the fence is {fence}"], gaps
 
 
 def _stack_faults(source: Any, stack: Stack) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from benchmarks.tables import first_plants, lists, mixtures, rates, scoring, second_plants
+from benchmarks.tables import first_plants, lists, mixtures, rates, scoring, second_plants, sketches
 from benchmarks.tables.saving import Saved
 
 
@@ -28,6 +28,10 @@ def every_table() -> Iterator[Table]:
     ):
         for layout in layouts:
             yield Table(title, layout.__name__, layout(), read)
+    read_sketched = partial(scoring.read_plant, stacks=sketches.STACKS, cas=sketches.CAS)
+    for title in ("third", "fourth"):
+        for name, saved, is_fence in sketches.sketched_tables(f"{title}_plants.txt"):
+            yield Table(title, f"{title}_{name}", saved, scoring.read_fence if is_fence else read_sketched)
     for agency in lists.LAYOUTS:
         saved, limits = agency()
         yield Table("lists", agency.__name__, saved, partial(scoring.read_list, limits=limits))

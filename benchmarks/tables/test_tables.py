@@ -1,15 +1,22 @@
-"""Every table gives the figures that went into it, but for two that are refused on purpose."""
+"""Every table gives the figures that went into it, but for a few that are refused or withheld on purpose."""
 
 import shutil
 
 import pytest
 
 from benchmarks.tables.saving import convert, save
-from benchmarks.tables.scoring import REFUSED, RIGHT, score
+from benchmarks.tables.scoring import REFUSED, RIGHT, WITHHELD, score
 from benchmarks.tables.sets import every_table
 
 TABLES = list(every_table())
-REFUSALS = {"footnotes": "superscript", "calculation_sheet": '"Uncontrolled Emissions (lb/hr)" = "Note"'}
+ON_PURPOSE = {
+    "footnotes": (REFUSED, "superscript"),
+    "calculation_sheet": (REFUSED, '"Uncontrolled Emissions (lb/hr)" = "Note"'),
+    "third_footnotes_and_a_removed_stack": (REFUSED, "superscript"),
+    "third_uncontrolled_and_controlled": (REFUSED, '"Uncontrolled (lb/hr)" = "Note"'),
+    "fourth_Canadian_source_summary": (WITHHELD, "Height Above Roof"),
+    "fourth_rate_words_around_each_name": (WITHHELD, "Total VOC"),
+}
 
 
 @pytest.fixture(scope="module")
@@ -26,5 +33,6 @@ def test_a_table_is_read_as_its_author_meant(table, files):
     if table.saved.needs_libreoffice and not shutil.which("soffice"):
         pytest.skip("needs LibreOffice")
     found = score(table.read, files[table.name])
-    assert found.outcome == (REFUSED if table.name in REFUSALS else RIGHT), found.reasons
-    assert REFUSALS.get(table.name, "") in " ".join(found.reasons)
+    outcome, reason = ON_PURPOSE.get(table.name, (RIGHT, ""))
+    assert found.outcome == outcome, found.reasons
+    assert reason in " ".join(found.reasons)

@@ -162,7 +162,7 @@ _ALL = (
         "pollutant",
         "Pollutant Name",
         "(source|air|toxic|regulated|hazardous|name|componentor)*(pollutant|poll|chemical|compound|substance|contaminant|constituent"
-        "|specie|analyte|toxic|[ht]ap)s?(name|desc(ription)?|emitted|[ht]aps?)?",
+        "|pol|chem|contam|cmpd|specie|analyte|toxic|[ht]ap)s?(name|desc(ription)?|emitted|[ht]aps?)?",
     ),
     FormColumn("cas", "CAS #", "cas(registry)?(no|num|nbr|number|rn)?"),
     _rate("rate", "Emission Rate", "(max(imum)?)?(hourly)?(modeled)?(emissions?(rates?)?|rate)"),

@@ -19,6 +19,7 @@ _CLERICAL = re.compile(
     r"address|page|rev|revision|version|project|job|model|serial|county|contact|prepared|signed|signature|form|dhec|"
     r"cas|mw|molecular weight|efficiency|fips|region|accuracy|moisture|hp|"
     r"num|nbr|oid|globalid|guid|seq|photo|drawing|dwg|figure|updated|manufacturer|tract|parcel|frs|"
+    r"(fac|facility|plant|site|dev|device|pro|proc|process|rec|record|row)(id|no|num|key)|"
     r"(inventory|reporting|calendar) year)\b"
     r"|^(year|row|item|line|unit|emission unit|index|record|install(ation)? (year|yr)|(year|yr) (of )?(inst\w*|const\w*))$"
 )

@@ -22,6 +22,11 @@ _FOOTNOTE = re.compile(
     r"(?:(?<=ID)|(?<=[A-Za-z]\.)(?<!ft\.)(?<!in\.))[¹²³⁰-⁹]+"
 )
 _PER_TIME = re.compile(r"(?<=\w)[ ·.](s|sec|min|h|hr|d|yr)\^?(?:[-−–]1|⁻¹)(?=[)\]]?$)")
+# Units as they are typed where a raised circle or a slash is not to be had, as in a database's "vel_ms".
+_SHORTHAND = {"of": "degf", "oc": "degc", "0f": "degf", "mps": "m/s"} | {
+    unit.replace("/", ""): unit
+    for unit in ("m/s", "m/sec", "ft/s", "ft/sec", "ft/min", "m3/s", "m3/min", "m3/h", "m3/hr")
+}
 # How a form numbers its headings: "6. ", "(A) " or "b) ".
 _NUMBERING = re.compile(r"^(?:\d\d?[a-z]?[.)]|\([A-H]\)|[A-Ha-h]\))\s+(?=[A-Z])")
 # In the output of `words`: the heading of a column of codes or dates, or of molecular weights.
@@ -37,7 +42,7 @@ def words(text: str) -> str:
 
 def spaced(text: str) -> str:
     """A database's heading with spaces between its words: "StackHeightUOM" is "Stack Height UOM"."""
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[A-Z][a-z])(?=[A-Z][a-z])", " ", text)
 
 
 def with_slash(text: str) -> str:
@@ -111,7 +116,7 @@ def known_unit(text: str, kind: UnitKind) -> str:
     """The unit of ``kind`` that a text spells, as the units tables spell it; empty if it spells none."""
     spelled = units.spelling(with_slash(text.strip()))
     if text.strip() != "of":  # people type "oF" for °F, but "of" is a word
-        spelled = {"of": "degf", "oc": "degc", "0f": "degf"}.get(spelled, spelled)
+        spelled = _SHORTHAND.get(spelled, spelled)
     return spelled if spelled in kind.factors else ""
 
 

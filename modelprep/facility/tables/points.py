@@ -21,7 +21,7 @@ LEAVE_UNREAD = 'To leave it unread, start its heading with "Note".'
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)? ?(?:m|ft|feet|')?")
 # Headings whose numbers cannot move a point: IDs, dates, addresses, a survey's bearings and the like.
 _HARMLESS = re.compile(
-    r".*(\b(id|no|num|number|name|code|index|idx|date|time|year|zip|phone|address)\b).*"
+    r".*(\b([fo]?id|objectid|no|num|number|name|code|index|idx|date|time|year|zip|phone|address)\b).*"
     r"|(f|o|g|u|object|point|pt|rec|receptor|row|feature|shape)id( \d)?|pt|pnt|point|corner|vertex|rec|receptor"
     r"|row|item|seq(uence)?|order|label|desc(ription)?|type|group|network|unit|apt|lot|tract|block|parcel|population"
     r"|(dist|distance|bearing|azimuth|direction|dir|angle|accuracy|precision|[hvp]dop|[hv]?rms|vertex|unnamed)\b.*"
