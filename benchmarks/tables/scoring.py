@@ -90,7 +90,7 @@ def read_plant(
     for emission in facility.emissions:
         if emission.rate and emission.rate.g_s:
             rates[emission.source, names[emission.pollutant]].append((emission.rate.g_s, emission.period))
-    for stack, name, lb_hr in ((stack, *rate) for stack in stacks for rate in stack.lb_hr.items()):
+    for stack, name, lb_hr in ((each, *rate) for each in stacks for rate in each.lb_hr.items()):
         found = rates.pop((stack.id, cas[name]), [])
         hourly = [g_s for g_s, period in found if period != "annual"]
         annual = [g_s for g_s, period in found if period == "annual"]

@@ -1,9 +1,10 @@
 """A second invented plant, and its tables from the sketches in the two text files beside this one.
 
-In a sketch, "== name; kind; encoding; delimiter" starts a table and "-- name" a sheet. A row's cells are parted by |, and
-its {fields} are filled from the plant. A row that starts with * stands for each stack, + each emission, % each pollutant,
-# each corner of the fence, and & each emission in groups, with what follows a second & under each group. ~ strikes a row
-out. The cells < and ^ are merged with the one to the left and above. @ starts a number format, and ^^a^^ is a superscript.
+In a sketch, "== name; kind; encoding; delimiter" starts a table and "-- name" a sheet. A row's cells are parted by |,
+and its {fields} are filled from the plant. A row that starts with * stands for each stack, + each emission, % each
+pollutant, # each corner of the fence, and & each emission in groups, with what follows a second & under each group. ~
+strikes a row out. The cells < and ^ are merged with the one to the left and above. @ starts a number format, and
+^^a^^ is a superscript.
 """
 
 from __future__ import annotations
@@ -34,7 +35,7 @@ STACKS = [
 ]
 _FENCE = {"SW": (739900, 3726900), "SE": (740100, 3726900), "NE": (740100, 3727100), "NW": (739900, 3727100)}
 _PLAIN_STACKS = """Stacks
-Emission Point ID|UTM Easting (m)|UTM Northing (m)|Release Height (ft)|Temperature (°F)|Exit Velocity (ft/s)|Diameter (ft)
+Stack ID|UTM Easting (m)|UTM Northing (m)|Release Height (ft)|Temperature (°F)|Exit Velocity (ft/s)|Diameter (ft)
 *{id}|{x}|{y}|{h_ft}|{t_f}|{v_fps}|{d_ft}"""
 _PLAIN_RATES = "Rates\nEmission Point ID|Pollutant Name|Emission Rate (lb/hr)\n+{id}|{pol}|{r}"
 

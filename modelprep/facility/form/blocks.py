@@ -15,6 +15,8 @@ from modelprep.facility.tables.cells import Sheet, SheetRow, has_number
 from modelprep.facility.tables.finding import SET_ASIDE, fill_merged, split_at_headings
 from modelprep.facility.tables.headings import STATE_MEANING
 
+UNHEADED = "these rows stand under no headings of the form, and are not read"
+
 
 class BlockFinder:
     """Finds the tables of one facility's sheets. ``stated`` holds the user's own meanings for headings."""
@@ -75,14 +77,13 @@ def _report_unread(block: TableBlock, after_table: bool, reading: Reading) -> No
     has_rates = "rate" in keys and not keys.isdisjoint(("id", "pollutant"))
     like_a_table = after_table or has_rates or {"id", "pollutant"} <= keys or ("height" in keys and len(keys) > 2)
     if not (data and like_a_table):
-        message = "these rows stand under no headings of the form, and are not read"
         headings = SheetRow(block.line, tuple(head.text for head in block.heads))
         if doubtful := rows_that_may_matter([headings, *block.rows]):
             cure = "Head them as the form does, or remove them. " + (SET_ASIDE if sheet.name else "")
-            problem = sheet.problem(doubtful[0].number, None, message, cure.strip())
+            problem = sheet.problem(doubtful[0].number, None, UNHEADED, cure.strip())
             reading.warn(problem, "not honoured", "They may be sources or emissions.")
         elif data:
-            problem = sheet.problem(data[0].number, None, message, SET_ASIDE if sheet.name else "")
+            problem = sheet.problem(data[0].number, None, UNHEADED, SET_ASIDE if sheet.name else "")
             reading.warn(problem, "replaced", "Their numbers are references or dates, which no model takes.")
         return
     if "id" not in keys and "id" not in block.given:

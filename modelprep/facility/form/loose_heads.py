@@ -18,10 +18,10 @@ _OUTLET = (
     "rel opening mouth tip top"
 )
 _SOURCE = f"{_OUTLET} emission emissions point pt source src ep rp"
-_GAS = f"{_SOURCE} gas gases air stream effluent actual act operating conditions"
+_GAS = f"{_SOURCE} gas gases air stream effluent actual act"
 _ABOVE_GROUND = re.compile(
-    r"(?i)(?<![a-z])((above|abv\.?|from|over)[ _-]+(the |local |finished )?(ground|grade|grnd|gnd)([ _-]+(level|surface))?"
-    r"|a\.?g\.?l\.?)(?![a-z])"
+    r"(?i)(?<![a-z])((above|abv\.?|from|over)[ _-]+(the |local |finished )?(ground|grade|grnd|gnd)"
+    r"([ _-]+(level|surface))?|a\.?g\.?l\.?)(?![a-z])"
 )
 _ANSWERS = re.compile(r"\b(y(es)? (or )?no?|true (or )?false)\b")
 
@@ -63,7 +63,7 @@ _WORDINGS = {
     ),
     "elevation": _wording(
         "elevation elev elv",
-        "base ground grade terrain",
+        "base ground grade",
         others="stack stk source src point level surface above mean sea msl amsl asl",
     ),
 }
@@ -108,5 +108,6 @@ def read_by_unit(text: str) -> Heading | None:
 
 
 def heads_source_ids(text: str) -> bool:
-    """Whether a heading is like "Agency Release Point ID", and not like "Facility ID"."""
-    return _ID.fits(set(words(spaced(text)).split()))
+    """Whether a heading is like "Agency Release Point ID", and not like "Facility ID" or "Source Reference"."""
+    said = words(spaced(text))
+    return _ID.fits(set(said.split())) and not re.search(r"(source|emissions?) ref|ref\w* (source|point)", said)

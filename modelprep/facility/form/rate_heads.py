@@ -33,8 +33,7 @@ _PERIOD_WORDS = {period: re.compile(rf"(?i)(?<![\w.])({pattern})\b") for period,
 _RATE_WORDS = re.compile(
     r"(?i)\b(emissions?|emiss|emis|emitted|rates?|er|q|pte|potential([- ]to[- ]emit)?|max(imum)?|peak|hourly|"
     r"short[- ]?term|worst[- ]case|modell?ed|proposed|requested|allowable|permit(ted)?( limit)?|(un)?controlled|"
-    r"(after|with|post)[- ]controls?|mass|amount|amt|value|quantity|qty|estimated|calculated|projected|"
-    r"emission limit)\b\.?"
+    r"(after|with|post)[- ]controls?|mass|amount|amt|value|quantity|qty|estimated|calculated|projected)\b\.?"
 )
 _IDLE_WORDS = re.compile(
     r"(?i)\b(of|for|from|by|in|at|per|air|toxics?|pollutants?|contaminants?|sources?|stacks?|[ht]aps?)\b(?!-)"

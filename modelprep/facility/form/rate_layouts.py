@@ -29,9 +29,7 @@ from modelprep.facility.tables.table import NOTE
 
 _SPANS = {"24-hr": units.DAY, "annual": units.YEAR}
 _TABLE_NUMBER = re.compile(r"(?i)^(table|appendix|attachment|exhibit) [\w.-]+\W*|\b(summary|table|calculations?)\b")
-_OF_RELEASE = re.compile(
-    r"(?i)\b(mass flow(rate)?|released?|discharged?|outlet|exit|load(ing)?|to (atmosphere|air)|vented|design)\b"
-)
+_OF_RELEASE = re.compile(r"(?i)\b(mass flow(rate)?|released?|discharged?|outlet|exit|to (atmosphere|air)|vented)\b")
 
 Said = dict[str, str]
 """What a title says of the rates under it: their "id", "pollutant", "unit" or "period"."""

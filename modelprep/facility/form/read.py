@@ -11,7 +11,7 @@ from typing import Any
 
 from modelprep.facility.entries import Document, Entry, identifier
 from modelprep.facility.form.block import ELSEWHERE_KEY, TableBlock
-from modelprep.facility.form.blocks import BlockFinder
+from modelprep.facility.form.blocks import UNHEADED, BlockFinder
 from modelprep.facility.form.joining import FormSources, with_further_data
 from modelprep.facility.form.names import SourceNames
 from modelprep.facility.form.restated import without_restated
@@ -78,6 +78,8 @@ def add_tables(document: Document, paths: Sequence[Path], area_coordinates: str,
         with _noting_faults(reading):
             rows += _rows(sheets, path, finder, reading, utm=False)
     _add(document, rows, names, area_coordinates, reading)
+    if not document["source"]:  # the unread rows are then the likely cause, and an error shows no warnings
+        reading.problems += [warning for warning in reading.warnings if warning.message == UNHEADED]
 
 
 def _is_same(path: Path, other: Path) -> bool:

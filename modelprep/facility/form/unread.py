@@ -21,7 +21,8 @@ _CLERICAL = re.compile(
     r"num|nbr|oid|globalid|guid|seq|photo|drawing|dwg|figure|updated|manufacturer|tract|parcel|frs|"
     r"(fac|facility|plant|site|dev|device|pro|proc|process|rec|record|row)(id|no|num|key)|"
     r"(inventory|reporting|calendar) year)\b"
-    r"|^(year|row|item|line|unit|emission unit|index|record|install(ation)? (year|yr)|(year|yr) (of )?(inst\w*|const\w*))$"
+    r"|^(year|row|item|line|unit|emission unit|index|record|"
+    r"install(ation)? (year|yr)|(year|yr) (of )?(inst\w*|const\w*))$"
 )
 # The whole of a heading, without its brackets, for a property of a material, a gas or a machine.
 _PROPERTY = re.compile(

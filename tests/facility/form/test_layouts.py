@@ -133,6 +133,7 @@ def test_periods_across_and_a_schedule(load):
         ({"Rates": "Pollutant|S1 (lb/hr)|S9 (lb/hr)\nXylenes|4|8"}, 'there is no source "S9"'),
         ({"Stacks": STACKS.replace("1.5", "1,5")}, 'cell H3: the comma in "1,5" may be a decimal mark'),
         ({"Stacks": STACKS.replace("Stack Ht", "Elevation")}, '"Release Height (ft)" or "Base Elevation (ft)"'),
+        ({"Stacks": "Stack|Up|Across|Heat\nS1|40|2|212"}, 'sheet "Stacks", row 2: these rows stand under no headings'),
         (with_columns("Vertical?", "Y", "N"), "not which way it points"),
         (with_columns("Orientation|Rain cap", "Vertical, capped|No", "V|No"), "disagree"),
     ],

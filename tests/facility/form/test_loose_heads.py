@@ -32,6 +32,8 @@ def test_a_heading_is_known_by_its_words(heading, key, unit):
     "heading",
     [
         "Inlet gas temperature (°F)",
+        "Operating temperature (°F)",
+        "Terrain elevation (ft)",
         "Ambient air temperature (°F)",
         "Height of stack above roof (ft)",
         "Effective stack height (ft)",
