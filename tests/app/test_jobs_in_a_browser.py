@@ -27,6 +27,12 @@ def user(chromium, tmp_path):
     assert not user.faults
 
 
+@pytest.fixture
+def aermod(epa):
+    """Asked for first, so that no server is started for a test that is skipped."""
+    return epa("AERMOD")
+
+
 def draw(user, tool, *pixels):
     user.click(tool)
     user.page.locator(".map-help").wait_for()
@@ -218,14 +224,14 @@ def test_a_submittal_is_reviewed_and_its_letter_written(user, command, fixtures,
         user.see(change["message"])
 
 
-def test_aermod_is_remembered_survives_a_closed_tab_and_goes_out_of_date(user, epa, plant, command, tmp_path):
+def test_aermod_is_remembered_survives_a_closed_tab_and_goes_out_of_date(aermod, user, plant, command, tmp_path):
     plant.path = user.server.folder / "facility.toml"
     (plant.path.parent / "points.csv").write_text("x,y\n281200,3636400\n281500,3636200\n", encoding="utf-8")
     plant.write(meteorology=THREE_DAYS, aermod=PART_YEAR, receptors={"points": "points.csv", "refine": False})
     user.page.reload()
-    user.type("AERMOD", str(epa("AERMOD")))
+    user.type("AERMOD", str(aermod))
     user.see("Tried, and it runs")
-    assert json.loads((tmp_path / "modelprep" / "programs.json").read_text("utf-8")) == {"AERMOD": str(epa("AERMOD"))}
+    assert json.loads((tmp_path / "modelprep" / "programs.json").read_text("utf-8")) == {"AERMOD": str(aermod)}
     user.click("facility.toml")
     user.see("2 problems to correct")  # the weather is outside the open folder
     user.go("Start")
@@ -239,7 +245,7 @@ def test_aermod_is_remembered_survives_a_closed_tab_and_goes_out_of_date(user, e
     user.click("Run")
     user.see("Running AERMOD")
     user.page.close()
-    command("assess", plant.path, "--aermod", epa("AERMOD"), "-o", tmp_path / "out")
+    command("assess", plant.path, "--aermod", aermod, "-o", tmp_path / "out")
     results = json.loads((tmp_path / "out" / "results.json").read_text(encoding="utf-8"))
     user.page = user.context.new_page()
     user.page.goto(f"{user.server.origin}/assess")
