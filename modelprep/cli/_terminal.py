@@ -10,6 +10,9 @@ from contextlib import contextmanager
 
 import click
 
+from postproc.support.wording import figure
+
+OUTCOMES = {"pass": "pass", "fail": "EXCEEDS", "incomplete": "INCOMPLETE"}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
@@ -58,3 +61,8 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(label), total=None, visible=False)
         yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+
+
+def percent(share: float) -> str:
+    """A ratio as a percentage of three digits: 0.4567 gives "45.7%"."""
+    return f"{figure(100 * share, 3)}%"

@@ -13,13 +13,12 @@ from click.core import ParameterSource
 
 from modelprep.cli._estimates import print_estimates
 from modelprep.cli._risk import print_risk
-from modelprep.cli._terminal import print_table, progress_bar, say, warn
+from modelprep.cli._terminal import OUTCOMES, percent, print_table, progress_bar, say, warn
 from postproc.support.wording import figure
 
 if TYPE_CHECKING:
     from modelprep.assess.assessment import Assessment
 
-_OUTCOMES = {"pass": "pass", "fail": "EXCEEDS", "incomplete": "INCOMPLETE"}
 _LIMITS = {"aac": "air toxics", "sil": "significant impact", "naaqs": "federal", "increment": "PSD increment"}
 _REMEDIES = {
     "Any one of these makes its pollutant pass:": ("screen", "refined"),
@@ -110,18 +109,13 @@ def _rows(assessment: Assessment) -> Iterator[tuple[str, ...]]:
     for row in assessment.deciding:
         value, limit, kind = figure(row.concentration), figure(row.limit), _LIMITS[row.requirement.kind]
         period = f"{row.period} ({row.scenario})" if assessment.facility.has_scenarios else row.period
-        result = "pass: does not contribute" if row.passes and row.test == "contribution" else _OUTCOMES[row.outcome]
-        yield row.pollutant, period, row.tier, value, limit, kind, _percent(row.ratio), result
+        result = "pass: does not contribute" if row.passes and row.test == "contribution" else OUTCOMES[row.outcome]
+        yield row.pollutant, period, row.tier, value, limit, kind, percent(row.ratio), result
     for total in assessment.additive_sums:
         name = f"{total.group} (additive)"
-        yield name, total.term, "", "", "", "sum of shares", _percent(total.total), _OUTCOMES[total.outcome]
+        yield name, total.term, "", "", "", "sum of shares", percent(total.total), OUTCOMES[total.outcome]
     for name in assessment.requirements.without_limit:
-        yield name, "", "", "", "none", "", "", _OUTCOMES["incomplete"]
-
-
-def _percent(share: float) -> str:
-    """A ratio as a percentage of three digits: 0.4567 gives "45.7%"."""
-    return f"{figure(100 * share, 3)}%"
+        yield name, "", "", "", "none", "", "", OUTCOMES["incomplete"]
 
 
 def _print(assessment: Assessment) -> None:

@@ -10,14 +10,13 @@ import click
 
 from modelprep.cli._options import single_option
 from modelprep.cli._risk import print_risk
-from modelprep.cli._terminal import json_option, print_json, print_table, progress_bar, say, warn
+from modelprep.cli._terminal import OUTCOMES, json_option, percent, print_json, print_table, progress_bar, say, warn
 from postproc.support.wording import counted, figure
 
 if TYPE_CHECKING:
     from postproc.combining.results import Combination
 
 _FILE = click.Path(path_type=Path, readable=False)
-_OUTCOMES = {"pass": "pass", "fail": "EXCEEDS", "incomplete": "INCOMPLETE"}
 
 
 @click.command("combine")
@@ -71,10 +70,10 @@ def _rows(combination: Combination) -> Iterator[tuple[str, ...]]:
     for row in combination.comparisons:
         value = row.concentration
         values = ("unknown", "") if value is None else (figure(value), f"{figure(100 * value / row.limit, 3)}%")
-        outcome = _OUTCOMES[row.judgement.outcome]
+        outcome = OUTCOMES[row.judgement.outcome]
         yield row.pollutant, row.period, values[0], figure(row.limit), values[1], row.summed.pairing, outcome
     for total in combination.additive_sums:
-        yield total.group, total.term, "", "", f"{figure(100 * total.high, 3)}%", "", _OUTCOMES[total.outcome]
+        yield total.group, total.term, "", "", percent(total.high), "", OUTCOMES[total.outcome]
 
 
 def _print(combination: Combination) -> None:

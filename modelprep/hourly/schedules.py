@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from modelprep.hourly.weather import Floats, Weather
 from postproc.averages.hours import Hours
+from postproc.limits.gases import ug_m3_per_ppb
 from postproc.readers.deck import Deck
 from postproc.readers.fortran import date_text, number
 from postproc.support.errors import InputError
@@ -33,7 +34,7 @@ SCHEDULES: dict[str, tuple[str, ...]] = {
     "MHRDOW7": ("weekday", "month", "hour"),
 }
 """What the values of each kind of EMISFACT or BACKGRND run through; the last changes fastest."""
-_UG_M3_PER_PPB = {"NO2": 1 / 0.5319, "SO2": 1 / 0.3823, "CO": 1.144}  # AERMOD's factors
+_GASES = ("NO2", "SO2", "CO")  # AERMOD converts a background of these from ppb
 _PPB = {"PPB": 1.0, "PPM": 1000.0}
 _DAY_RANGE = re.compile(r"(\d+)(?:-(\d+))?|(\d+)/(\d+)(?:-(\d+)/(\d+))?")
 
@@ -130,5 +131,5 @@ def background_of(deck: Deck, weather: Weather, hourly: Mapping[str, Floats]) ->
         raise InputError(f"there is no background for {date_text(int(absent[0]))}", file=deck.file, cure=cure)
     pollutant = deck.options.pollutant
     unit = deck.background_units or ("PPM" if pollutant == "CO" else "PPB")
-    factor = _UG_M3_PER_PPB[pollutant] * _PPB[unit] if pollutant in _UG_M3_PER_PPB and unit in _PPB else 1.0
+    factor = (ug_m3_per_ppb(pollutant) or 1.0) * _PPB[unit] if pollutant in _GASES and unit in _PPB else 1.0
     return np.asarray(np.nan_to_num(levels) * factor)

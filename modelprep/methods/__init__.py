@@ -3,7 +3,7 @@
 | Module | Job |
 |---|---|
 | `stacks`, `volumes`, `shrouds`, `blasting` | The equations of each kind of source |
-| `rates` | Operating hours, and the rate that each averaging period is modeled with |
+| `hours`, `rates` | Operating hours, and the rate that each averaging period is modeled with |
 | `source_rates`, `permitted` | Those rates for every source of a limit, and how far a permitted rate is above them |
 | `pollutant_limits`, `requirements` | Each pollutant's limits, and all that a facility has to show |
 | `consistency` | Stated values that disagree |

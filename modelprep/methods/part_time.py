@@ -17,8 +17,7 @@ from modelprep.methods.requirements import Requirement
 from modelprep.methods.scenarios import combinations_of
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.timing import takes_yearly_mean
-
-_YEAR_HOURS = 8760
+from postproc.verdict.coverage import YEAR_HOURS
 
 
 class PartTimer(NamedTuple):
@@ -91,7 +90,7 @@ def _share_of_time(source: Source, requirement: Requirement) -> float:
     """The share of a limit's period for which a source runs at its full rate; 1 where that earns no credit."""
     hours = schedule(source)
     if requirement.period == "annual" or (source.intermittent and takes_yearly_mean(requirement)):
-        return hours.year * hours.load / _YEAR_HOURS
+        return hours.year * hours.load / YEAR_HOURS
     return hours.day * hours.load / 24 if requirement.period in ("24-hr", "month") else 1.0
 
 

@@ -1,4 +1,4 @@
-"""A source's operating hours, and the emission rate that each averaging period is modeled with.
+"""The emission rate that each averaging period is modeled with, from a source's entries and its operating hours.
 
 Georgia keeps the highest hourly rate for 24 hours (its guideline, I.4.A), and lowers the concentration for a part day
 (II.1.E). South Carolina averages the rate over the day. A result gets one credit or the other, never both.
@@ -6,45 +6,39 @@ Georgia keeps the highest hourly rate for 24 hours (its guideline, I.4.A), and l
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
 
 from modelprep.facility.model.emissions import PERIODS, Batch, Emission, by_origin
 from modelprep.facility.model.fields import Rate
-from modelprep.facility.model.sources import Source
-from modelprep.facility.model.timing import DAYS_IN_MONTH
 from modelprep.facility.model.units import DAY, HOUR, LB_PER_HR, POUND, YEAR
-from modelprep.methods.working import Derived
+from modelprep.methods.hours import Schedule, mean_monthly_factor, running_hours, runs_beyond_stated_day, schedule
+from postproc.rules.rule_set import Credit
 from postproc.support.wording import figure
+from postproc.verdict.coverage import YEAR_HOURS
 
-PartDay = Literal["concentration", "rate", "none"]
-"""What a working day of under 24 hours lowers, for a 24-hour limit: Georgia's way, South Carolina's, or nothing."""
+__all__ = [
+    "PERIOD_SECONDS",
+    "SAME_RATE",
+    "PeriodRate",
+    "Schedule",
+    "annual_mean_rate",
+    "batch_annual_rate",
+    "batch_mean_rate",
+    "daily_mean_rate",
+    "highest_rate",
+    "hourly_rate",
+    "mean_monthly_factor",
+    "period_rate",
+    "running_hours",
+    "runs_beyond_stated_day",
+    "schedule",
+]
+
 
 PERIOD_SECONDS = dict(zip(PERIODS, (HOUR / 4, HOUR, 3 * HOUR, 8 * HOUR, DAY, 31 * DAY, YEAR), strict=True))
 SAME_RATE = 1 + 1e-9
 """Two rates within this ratio differ only by the rounding of floats."""
-
-_WEEK_HOURS, _YEAR_HOURS = 168, 8760
-
-
-class Schedule(NamedTuple):
-    """Operating hours in a day, a week and a year. ``load`` is their mean share of the highest rate."""
-
-    day: float
-    week: float
-    year: float
-    working: tuple[Derived, ...]
-    load: float
-    season: float = 1.0
-    """The share of the year that its monthly factors leave. ``year`` has that credit already."""
-    season_load: float = 1.0
-    """The monthly factors' mean over that share, where some are above 1."""
-    has_factors_applied: bool = False
-    """Whether the model applies the monthly factors itself, so that a year's rate must give their credit back."""
-    part_day_exponent: float = 0.8
-    """Where a part day lowers a concentration, it does so by (hours a day ÷ 24) to this power."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +62,7 @@ def annual_mean_rate(running_g_s: float, hours_per_year: float) -> float:
 
     ``running_g_s`` is the highest rate while the source runs. ``hours_per_year`` is above 0 and at most 8760.
     """
-    return running_g_s * hours_per_year / _YEAR_HOURS
+    return running_g_s * hours_per_year / YEAR_HOURS
 
 
 def daily_mean_rate(running_g_s: float, hours_per_day: float) -> float:
@@ -94,67 +88,6 @@ def batch_annual_rate(emitted_g: float, batches_per_year: float) -> float:
     ``emitted_g`` is what the worst batch emits. ``batches_per_year`` is the most that there can be.
     """
     return emitted_g * batches_per_year / YEAR
-
-
-def schedule(source: Source) -> Schedule:
-    """A source's operating hours in a day, a week and a year. Any not stated is the most that the shorter allow.
-
-    So 8 hours a day alone give 56 a week and 2,920 a year. Where the hour-of-day factors run longer than
-    ``hours_per_day``, every working day is that much longer: 8 hours a day and 40 a week, with factors above zero in 12
-    hours, become 12 and 60. Monthly factors and ``hours_per_year`` each bound the year, and the lower bound holds.
-    """
-    factors = source.hourly_factors
-    day = source.hours_per_day or (running_hours(factors) if factors else 24)
-    week = source.hours_per_week or 7 * day
-    year = source.hours_per_year or week * 365 / 7
-    full_rate_hours = min(sum(factors), day) if factors else day
-    if factors and runs_beyond_stated_day(source):
-        longer = running_hours(factors) / day
-        day, week, year = day * longer, min(week * longer, _WEEK_HOURS), year * longer
-    season, season_load = _season(source.monthly_factors)
-    year = min(year, _YEAR_HOURS, season * week * 365 / 7 if season < 1 else math.inf)
-    stated = {"day": source.hours_per_day, "week": source.hours_per_week, "year": source.hours_per_year}
-    working, cited = [], source.rules.documents.hours
-    for (span, stated_hours), hours in zip(stated.items(), (day, week, year), strict=True):
-        if stated_hours is None:
-            method = "not stated, so the most that are possible"
-            working.append(Derived(f"Hours per {span}", hours, "hr", method, cited, is_default=True))
-        elif runs_beyond_stated_day(source):
-            method = f"raised from {stated_hours:g}, because the hour-of-day factors emit in {day:g} hours of each day"
-            working.append(Derived(f"Hours per {span}", hours, "hr", method))
-    load, exponent = full_rate_hours / day, source.rules.part_day.exponent
-    return Schedule(day, week, year, tuple(working), load, season, season_load, part_day_exponent=exponent)
-
-
-def mean_monthly_factor(monthly_factors: Sequence[float] | None) -> float:
-    """The mean of 12 monthly factors over the days of a year; 1 if there are none."""
-    if not monthly_factors:
-        return 1.0
-    return sum(factor * days for factor, days in zip(monthly_factors, DAYS_IN_MONTH, strict=True)) / 365
-
-
-def _season(monthly_factors: Sequence[float] | None) -> tuple[float, float]:
-    """The share of a year's hours that monthly factors leave, and their mean over that share, which is 1 or more.
-
-    The share is their mean, but no more than that of the months that run. So six months at 2 and six at 0 give 0.5
-    and 2.
-    """
-    if not monthly_factors:
-        return 1.0, 1.0
-    mean = min(mean_monthly_factor(monthly_factors), 1.0)
-    share = min(mean, mean_monthly_factor([factor > 0 for factor in monthly_factors]))
-    return share, mean / share
-
-
-def running_hours(factors: Sequence[float]) -> int:
-    """How many hours of a day have a factor above zero."""
-    return sum(factor > 0 for factor in factors)
-
-
-def runs_beyond_stated_day(source: Source) -> bool:
-    """Whether a source's hour-of-day factors emit for longer than its ``hours_per_day``."""
-    factors, day = source.hourly_factors, source.hours_per_day
-    return bool(factors and day and (running_hours(factors) > math.ceil(day) or sum(factors) > day))
 
 
 def hourly_rate(rate: Rate, hours: Schedule) -> float:
@@ -191,7 +124,7 @@ def highest_rate(emissions: Sequence[Emission], hours: Schedule) -> float:
 
 
 def period_rate(
-    emissions: Sequence[Emission], period: str, hours: Schedule, part_day: PartDay, daily_sum: float | None = None
+    emissions: Sequence[Emission], period: str, hours: Schedule, part_day: Credit, daily_sum: float | None = None
 ) -> PeriodRate | None:
     """The rate that one source's entries for one pollutant give an averaging period.
 
@@ -277,7 +210,7 @@ def _summed(
     entry_period: str | None,
     period: str,
     hours: Schedule,
-    part_day: PartDay,
+    part_day: Credit,
     daily_sum: float | None,
 ) -> PeriodRate:
     """One source's rate for the averaging ``period``: the sum over its entries that are stated for ``entry_period``.
@@ -325,7 +258,7 @@ def _as_stated(emission: Emission, period: str, hours: Schedule, daily_sum: floa
 
 
 def _from_hourly(
-    emission: Emission, period: str, hours: Schedule, part_day: PartDay, daily_sum: float | None
+    emission: Emission, period: str, hours: Schedule, part_day: Credit, daily_sum: float | None
 ) -> PeriodRate:
     """The rate of an hourly entry or a batch over ``period``, with the credit that its operating hours earn.
 
@@ -338,7 +271,7 @@ def _from_hourly(
         stated = _stated_rate(emission)
         g_s = hourly_rate(stated, hours)
         method = _pounds(g_s) if g_s == stated.g_s else f"{_pounds(g_s)} while running"
-        if period == "annual" and hours.year < _YEAR_HOURS:
+        if period == "annual" and hours.year < YEAR_HOURS:
             g_s, method = annual_mean_rate(g_s, hours.year), f"{method} × {hours.year:g}/8760 hr"
     if period == "annual" and daily_sum:
         # The factors already idle the source for part of each day, so its yearly total must not be cut twice.

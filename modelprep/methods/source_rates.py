@@ -13,6 +13,7 @@ from modelprep.methods import rates
 from modelprep.methods.shrouds import shroud_factor
 from modelprep.methods.timing import takes_yearly_mean
 from postproc.rules import RuleSet
+from postproc.rules.rule_set import Credit
 from postproc.verdict.criteria import Criterion
 from postproc.verdict.ledger import Fact, replaced
 
@@ -59,7 +60,7 @@ def operation_of(source: Source) -> SourceOperation:
     return SourceOperation(rates.schedule(source), shroud, daily_sum, highest_month, source.intermittent)
 
 
-def part_day_credit(rules: RuleSet, criterion: Criterion) -> rates.PartDay:
+def part_day_credit(rules: RuleSet, criterion: Criterion) -> Credit:
     """What running under 24 hours a day lowers for a limit under the rules: "rate", "concentration" or "none"."""
     return rules.part_day.air_toxics if criterion.kind == "aac" else rules.part_day.standards
 
@@ -69,7 +70,7 @@ def source_rate(
     pm25_emissions: Sequence[Emission],
     criterion: Criterion,
     operation: SourceOperation,
-    part_day: rates.PartDay,
+    part_day: Credit,
     *,
     with_hourly_factors: bool,
 ) -> tuple[SourceRate | None, list[Fact]]:
@@ -117,7 +118,7 @@ def _period_rate(
     entries: Sequence[Emission],
     criterion: Criterion,
     operation: SourceOperation,
-    part_day: rates.PartDay,
+    part_day: Credit,
     with_factors: bool,
 ) -> rates.PeriodRate | None:
     """The rate that one source's entries for one pollutant give a limit; None if they give none.

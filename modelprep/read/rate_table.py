@@ -19,8 +19,9 @@ from modelprep.facility.tables.sheets import read_sheets
 from modelprep.facility.tables.table import Table, find_tables, unread_rows
 from modelprep.read.rate_headings import CAS_LABEL, RATES, is_rate_table, named_period
 from postproc.combining.limits import identity
-from postproc.combining.rates import RATE_PERIODS, Floats, PollutantRates, RateTable
+from postproc.combining.rates import Floats, PollutantRates, RateTable
 from postproc.limits import criteria_pollutant, find_substance
+from postproc.rules.rule_set import PERIODS
 from postproc.support.errors import InputError
 from postproc.verdict.ledger import Fact, not_honoured, replaced, used
 
@@ -215,7 +216,7 @@ class _Layout:
         if units.DAY < seconds < units.YEAR:
             of_unit = "month"
         named = of_row or head.period or self.period or of_unit
-        return named if of_unit == "1-hr" else max(named, of_unit, key=RATE_PERIODS.index)
+        return named if of_unit == "1-hr" else max(named, of_unit, key=PERIODS.index)
 
     def _of_the_row(self, row: SheetRow) -> tuple[str, str]:
         """The unit and the period that a row states in columns of their own, or empty texts."""

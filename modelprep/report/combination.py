@@ -31,7 +31,7 @@ from modelprep.report.figures.maps.sitemap import Feature, Layer, MapReceptors, 
 from modelprep.report.formats.page import render_page
 from modelprep.report.formats.workbook import add_report_sheets
 from modelprep.report.sections.risk import risk_blocks
-from modelprep.report.sections.terms import LIMIT_KINDS
+from modelprep.report.sections.terms import COORDINATES, LIMIT_KINDS
 from postproc.combining.results import Combination, CombinedLimit
 from postproc.comparing.statistic_fit import statistic_name
 from postproc.support.excel import new_workbook
@@ -42,7 +42,6 @@ _MOST_LAYERS = 12
 _MOST_ROWS_ON_A_PAGE = 60
 _LEADING = 3
 _UG = "µg/m³"
-_PLACE = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
 _LIMIT = (Column("Pollutant", "name"), Column("Period", "name"))
 
 
@@ -119,7 +118,7 @@ def _results(combination: Combination, worst_first: Sequence[CombinedLimit], pla
         Column("Of which background", "number", _UG),
         Column("Limit", "number", _UG),
         Column("Share of limit", "bar"),
-        *_PLACE,
+        *COORDINATES,
         Column("Sum"),
         Column("Result"),
     )

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from postproc.combining.rates import RATE_PERIODS, PollutantRates, RateTable
+from postproc.combining.rates import PollutantRates, RateTable
 from postproc.limits import Substance, criteria_pollutant, identify
 from postproc.limits.table import name_key
 from postproc.rules import AgencyList, RuleSet, substance_limits
 from postproc.rules.by_name import with_property_line
+from postproc.rules.rule_set import PERIODS
 from postproc.support.errors import InputError
 from postproc.support.wording import some
 from postproc.verdict.criteria import Criterion, federal_criteria, toxic_criteria
@@ -94,7 +95,7 @@ def with_pm25_in_pm10(table: RateTable) -> tuple[RateTable, list[Fact]]:
     if coarse is None or fine is None:
         return table, []
     by_period, is_raised = dict(coarse.by_period), np.zeros(len(table.sources), bool)
-    for period in (period for period in RATE_PERIODS if period in fine.by_period or period in coarse.by_period):
+    for period in (period for period in PERIODS if period in fine.by_period or period in coarse.by_period):
         fine_rates = fine.over(period)
         is_higher = (fine_rates.g_s > coarse.over(period).g_s) & ~fine_rates.too_low
         by_period[period] = np.where(is_higher, fine_rates.g_s, by_period.get(period, np.nan))

@@ -10,12 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from postproc.rules.rule_set import PERIODS
 from postproc.verdict.ledger import Fact
 
 Floats = NDArray[np.float64]
-
-RATE_PERIODS = ("15-min", "1-hr", "3-hr", "8-hr", "24-hr", "month", "annual")
-"""What a rate may be the highest average over, shortest first. A plain hourly rate is of ``1-hr``."""
 
 
 class PeriodRates(NamedTuple):
@@ -44,14 +42,14 @@ class PollutantRates:
         second. With the 2 tpy alone, every period takes that, and all but the year are marked as too low. A zero
         counts as no rate: what emits in one period emits in all.
         """
-        place = RATE_PERIODS.index(period)
-        serving = [*reversed(RATE_PERIODS[: place + 1]), *(["1-hr"] if period == "15-min" else [])]
+        place = PERIODS.index(period)
+        serving = [*reversed(PERIODS[: place + 1]), *(["1-hr"] if period == "15-min" else [])]
         rates = np.full(len(next(iter(self.by_period.values()))), np.nan)
         for stated in serving:
             if stated in self.by_period:
                 rates = np.where(rates > 0, rates, self.by_period[stated])
         lacks_its_own = ~(rates > 0)
-        for longer in RATE_PERIODS[place + 1 :]:
+        for longer in PERIODS[place + 1 :]:
             if longer in self.by_period:
                 rates = np.fmax(rates, self.by_period[longer])
         rates = np.nan_to_num(rates)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from postproc.limits.gases import MOLAR_VOLUME
 from postproc.limits.toxicity import USER_ORIGIN, AacPeriod, Exposure, Limit, Toxicity, cancer_class
 from postproc.support.errors import InputError
 from postproc.support.wording import figure
 
-MOLAR_VOLUME = 24.45
-"""Litres a mole at 25 °C and 760 mmHg."""
 WORK_WEEK_HOURS = 40
 AGENCIES = ("OSHA", "ACGIH", "NIOSH")
 """In the guideline's order of priority."""

@@ -8,6 +8,7 @@ from functools import cache
 
 from postproc.limits import Exposure, Substance, Toxicity, cancer_class
 from postproc.limits.cas import cas_digits
+from postproc.limits.gases import MOLAR_VOLUME
 from postproc.limits.substances import TOTAL_CHROMIUM
 from postproc.limits.table import name_key, read_rows
 
@@ -39,7 +40,6 @@ _ACUTE_COLUMNS = {
     "ERPG-2": "erpg2_mg_m3",
 }
 _UG_PER_MG = 1000.0
-_LITRES_PER_MOLE = 24.45  # at 25 °C and one atmosphere
 _CHROMIUM_III = "16065-83-1"
 _LOWER_CHROMIUM = ("Chromium(III) compounds", "Chromium(II) compounds", "Chromium metal")
 
@@ -175,4 +175,4 @@ def _in_ug_m3(rfc: Exposure | None, molecular_weight: float | None) -> float | N
         return None
     if rfc.unit == "mg/m3":
         return rfc.value * _UG_PER_MG
-    return rfc.value * molecular_weight / _LITRES_PER_MOLE * _UG_PER_MG if molecular_weight else None
+    return rfc.value * molecular_weight / MOLAR_VOLUME * _UG_PER_MG if molecular_weight else None

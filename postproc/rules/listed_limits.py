@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from postproc.limits.guideline import MOLAR_VOLUME
+from postproc.limits.gases import MOLAR_VOLUME
 from postproc.limits.long_term import is_counted_in_fibers
 from postproc.limits.toxicity import Limit
 from postproc.rules.agency_list import AgencyList, ListedLevel, ListedSubstance

@@ -8,7 +8,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
 from modelprep.decks.aermod.lines import group_averages
+from modelprep.decks.aermod.outputs import (
+    as_aermod_prints,
+    contribution_outputs,
+    period_keyword,
+    plot_file,
+    project_outputs,
+)
 from modelprep.decks.aermod.plan import RECEPTOR_FILE, PlainDeck
+from modelprep.decks.aermod.receptor_lines import receptor_file
 from modelprep.decks.aermod.setup import Setup
 from modelprep.decks.aermod.source_lines import rate_remark, source_lines
 from modelprep.decks.aermod.sources import EVERY_SOURCE, GROUP_LENGTH, PROJECT, WITH_BACKGROUND, ModelSource
@@ -29,9 +37,20 @@ from modelprep.decks.aermod.weather import Weather
 from modelprep.decks.templating import render
 from modelprep.facility.model.pollutants import Pollutant
 from modelprep.facility.model.timing import Pattern
-from modelprep.geometry.receptors.points import Receptors
-from postproc.averages.averager import Average
-from postproc.support.wording import figure
+
+__all__ = [
+    "MOST_HOURLY_FILES",
+    "NO2_CHEMISTRY",
+    "chemistry",
+    "deck_ids",
+    "deck_sources",
+    "files_beside",
+    "hourly_deck",
+    "hourly_inputs",
+    "plain_deck",
+    "receptor_file",
+    "statements",
+]
 
 MOST_HOURLY_FILES = 60
 """Each takes one of the unit numbers from 31 to 100."""
@@ -42,15 +61,6 @@ NO2_CHEMISTRY: dict[str, Chemistry] = {"arm2": "ARM2", "olm": "OLM", "pvmrm": "P
 _MOST_GROUPS = 20  # a group for each source multiplies the listing's tables
 _POLLUTANT_IDS = {"NO2": "NO2", "SO2": "SO2", "CO": "CO", "PM10": "PM10", "PM2.5": "PM25", "Pb": "LEAD"}
 _AVERAGED_BY_DEFAULT = ("NO2", "SO2", "PM25")
-_KINDS = {
-    "fence": "Along the edge of ambient air",
-    "public": "In public-access areas",
-    "grid": "Grid",
-    "refined": "Added around a maximum",
-    "check": "Added in the search for higher values",
-    "given": "As given",
-    "sensitive": "Sensitive",
-}
 
 
 def chemistry(setup: Setup, pollutant: Pollutant) -> Chemistry:
@@ -100,13 +110,13 @@ def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = (), last_
     background = varying.background or (Pattern.steady(deck.background) if deck.background else None)
     if background:
         groups += [(WITH_BACKGROUND, row) for row in rows([*deck_ids(sources), "BACKGROUND"], 8)]
-    printed = [_as_aermod_prints(average) for average in deck.averages]
+    printed = [as_aermod_prints(average) for average in deck.averages]
     short = sorted({a.period for a in printed if a.period not in ("annual", "period")}, key=_hours)
     periods = [*short, *(a.period for a in printed if a.period not in short)]
     context = _shared(setup, sources, chemistry(setup, deck.pollutant), weights, varying) | {
         "subtitle": plain(site.name)[:68],
         "pollutant": _pollutant_id(deck),
-        "periods": " ".join(dict.fromkeys(map(_keyword, periods))),
+        "periods": " ".join(dict.fromkeys(map(period_keyword, periods))),
         "sources": [
             source_lines(
                 s, weights.get(s.source.id, 0.0), rate_remark(s, deck), factors=s.source.id not in varying.emissions
@@ -117,51 +127,23 @@ def plain_deck(setup: Setup, deck: PlainDeck, remarks: Sequence[str] = (), last_
         "groups": groups,
         "span": deck.span and " ".join(map(date_fields, deck.span)),
         "tables": [
-            (_keyword(p), " ".join(map(str, sorted({a.rank for a in printed if a.period == p})))) for p in short
+            (period_keyword(p), " ".join(map(str, sorted({a.rank for a in printed if a.period == p})))) for p in short
         ],
-        "plot_files": [_plot_file(deck, average) for average in deck.averages],
+        "plot_files": [plot_file(deck, average) for average in deck.averages],
         "hourly_files": (),
         "receptor_file": deck.receptor_file,
     }
     if deck.lists_project:
-        context |= _project_outputs(deck)
+        context |= project_outputs(deck)
     # The title goes into every output, so its mark ties them to these very inputs and this weather.
     inputs = "\n".join(statements(render("aermod/deck.inp.j2", **context | {"subtitle": ""})))
     mark = hashlib.sha256((inputs + (setup.weather.digest if setup.weather else "")).encode()).hexdigest()[:10]
     if last_rank:  # how many ranks are listed changes no value, so it is not in the mark
-        context |= _contributions(deck, last_rank, WITH_BACKGROUND if background else EVERY_SOURCE)
+        context |= contribution_outputs(deck, last_rank, WITH_BACKGROUND if background else EVERY_SOURCE)
     heading = [f"{deck.pollutant.name} at {site.name}. Lengths are in m, temperatures in K and rates in g/s.", *remarks]
     return render(
         "aermod/deck.inp.j2", **context | {"title": f"{deck.name[:55]} [{mark}]", "heading": comments(heading)}
     )
-
-
-def _contributions(deck: PlainDeck, last_rank: int, group: str) -> dict[str, object]:
-    """The template's values for MAXDCONT, in a deck of one standard whose total is the source ``group``."""
-    (target,) = deck.targets
-    threshold = target.requirement.limit - target.requirement.secondary
-    return {
-        "tables": [(_keyword(target.average.period), f"{target.average.rank}-{last_rank}")],
-        "contributions": (group, target.average.rank, number(threshold), deck.contributions_output),
-    }
-
-
-def _project_outputs(deck: PlainDeck) -> dict[str, object]:
-    """The template's values for the files that show the project's share, in a deck of one limit.
-
-    A MAXIFILE lists each value that reaches its threshold: just under the limit, or under a significant share.
-    """
-    (target,), (average,) = deck.targets, deck.averages
-    of_total, limit = _plot_file(deck, average), target.requirement
-    if average.period in ("annual", "period"):
-        return {
-            "plot_files": [of_total, of_total | {"comments": (), "group": PROJECT, "name": deck.project_outputs[0]}]
-        }
-    violation = limit.limit - limit.steady_background - target.offset
-    significant = (limit.contribution_level or 0.0) - limit.secondary
-    levels = (number(max(0.999 * level, 1e-5)) for level in (violation, significant))
-    files = zip((deck.group, PROJECT), levels, deck.project_outputs, strict=True)
-    return {"threshold_files": [(_keyword(average.period), *file) for file in files]}
 
 
 def hourly_deck(
@@ -213,29 +195,6 @@ def files_beside(setup: Setup, deck: PlainDeck) -> dict[str, str]:
     return hourly_inputs(setup, chemistry(setup, deck.pollutant), deck.weights, deck.varying)
 
 
-def receptor_file(receptors: Receptors, heading: Sequence[str] = ()) -> str:
-    """The text of the receptor file that every deck includes, under the comments in ``heading``.
-
-    Each RE line has easting, northing, elevation and hill height in m, and a flagpole height if any receptor has one.
-    """
-    flagpoles = bool(receptors.height.any())
-    columns = [receptors.x, receptors.y, receptors.elevation, receptors.hill]
-    if flagpoles:
-        columns.append(receptors.height)
-    lines = [" ".join(f"{value:.2f}" for value in row) for row in zip(*(c.tolist() for c in columns), strict=True)]
-    labels = map(_receptor_label, receptors.name, receptors.kind, receptors.spacing.tolist())
-    runs = groupby(zip(labels, lines, strict=True), lambda labelled: labelled[0])
-    blocks = [(label, [line for _, line in run]) for label, run in runs]
-    return render("aermod/receptors.rou.j2", heading=comments(heading), flagpoles=flagpoles, blocks=blocks)
-
-
-def _receptor_label(name: str, kind: str, spacing_m: float) -> str:
-    """The comment above a receptor: its name, or else its kind and spacing, which its neighbours may share."""
-    if name:
-        return plain(name)[:100]
-    return f"{_KINDS[kind]}, {spacing_m:g} m apart" if spacing_m else _KINDS[kind]
-
-
 def statements(deck: str) -> list[str]:
     """The lines of a deck's text that AERMOD acts on: no comments or blank lines, and single spaces."""
     return [" ".join(line.split()) for line in deck.splitlines() if line.strip() and not line.startswith("**")]
@@ -276,34 +235,6 @@ def _shared(
     }
 
 
-def _plot_file(deck: PlainDeck, average: Average) -> dict[str, object]:
-    """The template's values for the output file of one statistic, with a comment for each limit that it answers."""
-    uses = []
-    for target in deck.targets:
-        if target.average == average:
-            required = target.requirement
-            use = f"{required.period} limit of {figure(required.limit)} µg/m³ ({required.basis})"
-            if required.kind == "risk":
-                use = required.basis
-            uses.append(use if target.scale == 1 else f"{use}: multiply by {target.scale:g}")
-    long = average.period in ("annual", "period")
-    if average.period == "3-month":
-        uses = [f"{use}: take the highest mean of three months in a row" for use in uses]
-    return {
-        "comments": comments(f"For the {use}" for use in uses),
-        "every_value": (long and average.form != "high") or average.period == "3-month",
-        "period": _keyword(_as_aermod_prints(average).period),
-        "group": deck.group,
-        "rank": "" if long else average.rank,
-        "name": deck.output(average),
-    }
-
-
-def _as_aermod_prints(average: Average) -> Average:
-    """The average to ask AERMOD for. It has no rolling mean, so the three-month mean asks for the months."""
-    return Average("month") if average.period == "3-month" else average
-
-
 def _pollutant_id(deck: PlainDeck) -> str:
     """The text after POLLUTID. H1H turns off the averaging over years that AERMOD gives NO2, SO2 and PM2.5."""
     if not (symbol := deck.pollutant.criteria):
@@ -329,11 +260,6 @@ def _weather(weather: Weather) -> dict[str, object]:
         "year": weather.spans[0][0] // 1_000_000,
         "elevation": number(weather.station_elevation, 3),
     }
-
-
-def _keyword(period: str) -> str:
-    """A period as AERMOD spells it: 24-hr gives 24, and annual ANNUAL."""
-    return period.removesuffix("-hr").upper()
 
 
 def _hours(period: str) -> int:

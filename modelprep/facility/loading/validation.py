@@ -152,3 +152,16 @@ def raise_problems(reading: Reading) -> None:
     """Raise an `InputError` with all the problems that the reading has found, if there are any."""
     if reading.problems:
         raise InputError.of(dict.fromkeys(reading.problems))
+
+
+def valid_records(kind: type[R], entries: list[Entry], reading: Reading) -> list[tuple[Entry, R]]:
+    """Each entry that is valid as a ``kind``, such as `Emission`, paired with the checked object that is made from it.
+
+    The problems of the others go to ``reading``.
+    """
+    return [(entry, record) for entry in entries if (record := validate(kind, entry, reading)) is not None]
+
+
+def valid_table(kind: type[R], entries: list[Entry], reading: Reading) -> R | None:
+    """A table that stands once, like ``[screen]``, checked and made into a ``kind``; None if absent or faulty."""
+    return validate(kind, entries[0], reading) if entries else None

@@ -30,8 +30,9 @@ from modelprep.facility.model.takes import Takes, validator
 from modelprep.facility.model.timed_files import read_emission_file
 from modelprep.facility.model.timing import HourlyEmissions
 from modelprep.facility.model.units import BadValueError
+from postproc.rules import rule_set
 
-PERIODS = ("15-min", "1-hr", "3-hr", "8-hr", "24-hr", "month", "annual")
+PERIODS = rule_set.PERIODS
 _OTHER_NAMES = {
     "hourly": "1-hr",
     "daily": "24-hr",

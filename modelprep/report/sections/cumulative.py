@@ -13,9 +13,7 @@ from modelprep.facility.model.units import LB_PER_HR
 from modelprep.geometry.receptors.layout import site_bounds
 from modelprep.methods.rates import highest_rate, schedule
 from modelprep.report.document import Block, Column, Heading, Paragraph, Row, Status, Table
-from modelprep.report.sections.terms import MOST_ROWS, POLLUTANT, SOURCE, TIERS, UG, kind_of, period_of
-
-_PLACE = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
+from modelprep.report.sections.terms import COORDINATES, MOST_ROWS, POLLUTANT, SOURCE, TIERS, UG, kind_of, period_of
 
 
 def cumulative(assessment: Assessment) -> Iterator[Block]:
@@ -108,7 +106,14 @@ def _neighbours(facility: Facility) -> Table:
         rates = [entries.get((source.id, name)) for name in judged]
         lb_hr = [highest_rate(rate, schedule(source)) / LB_PER_HR if rate else None for rate in rates]
         rows.append((source.id, source.owner, kind_of(source), counts, x, y, km if math.isfinite(km) else None, *lb_hr))
-    about = (SOURCE, Column("Owner"), Column("Type"), Column("Counts in"), *_PLACE, Column("Distance", "number", "km"))
+    about = (
+        SOURCE,
+        Column("Owner"),
+        Column("Type"),
+        Column("Counts in"),
+        *COORDINATES,
+        Column("Distance", "number", "km"),
+    )
     columns = (*about, *(Column(name, "number", "lb/hr") for name in judged))
     note = "Their land is ambient air to this facility. They count in no air toxic's limit."
     table = Table("Nearby and retired sources", columns, rows, note, sheet="Nearby sources")
@@ -142,7 +147,7 @@ def _contributions(assessment: Assessment) -> Table:
         Column("Project's highest", "number", UG),
         Column("Level", "number", UG),
         Column("At rank", "number"),
-        *_PLACE,
+        *COORDINATES,
         Column("Result"),
     )
     note = "A violation is one rank at one receptor."

@@ -14,10 +14,9 @@ from modelprep.report.document import Block, Bullets, Column, Map, Paragraph, Ro
 from modelprep.report.figures.maps.of_facility import layer_name, plot_plan
 from modelprep.report.figures.maps.sitemap import Feature, Layer, MapReceptors, SiteMap
 from modelprep.report.formats.text import sentences
-from modelprep.report.sections.terms import AGAINST_LIMIT, POLLUTANT, UG, abbreviations, period_of
+from modelprep.report.sections.terms import AGAINST_LIMIT, COORDINATES, POLLUTANT, UG, abbreviations, period_of
 from postproc.support.wording import some
 
-_PLACE = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
 _PRINTED_MAPS = 2
 _NOT_APPROVED = (
     "modelprep's hourly model follows AERMOD's equations through every hour of the weather. It is not an approved "
@@ -86,7 +85,7 @@ def _table(own: Sequence[Estimate], found: Estimates) -> Table:
         c = estimate.comparison
         name = c.pollutant.replace("Risk ", "Risk: ", 1)
         rows.append((name, period_of(c), None, None, c.ratio, c.impact.x, c.impact.y, standing(estimate)))
-    columns = (POLLUTANT, Column("Period"), *AGAINST_LIMIT, *_PLACE, Column("Estimate"))
+    columns = (POLLUTANT, Column("Period"), *AGAINST_LIMIT, *COORDINATES, Column("Estimate"))
     note = sentences("With any background.", abbreviations(estimate.comparison for estimate in own))
     return Table("The hourly model's highest concentrations", columns, rows, note, sheet="Estimates")
 

@@ -14,7 +14,7 @@ from modelprep.report.document import Block, Bullets, Column, Figure, Heading, M
 from modelprep.report.figures.maps.of_facility import results_map
 from modelprep.report.figures.wind_rose import WIND_ROSE, draw_wind_rose
 from modelprep.report.formats.text import sentences
-from modelprep.report.sections.terms import MOST_ROWS, POLLUTANT, SOURCE, UG, period_of
+from modelprep.report.sections.terms import COORDINATES, MOST_ROWS, POLLUTANT, SOURCE, UG, period_of
 from postproc.readers.aermet import read_surface
 from postproc.readers.fortran import date_text
 from postproc.support.wording import counted, figure
@@ -22,7 +22,6 @@ from postproc.support.wording import counted, figure
 if TYPE_CHECKING:
     from modelprep.assess.tiers.refined.refinement import Refinement
 
-_PLACE = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
 _RECEPTORS = {
     "fence": "Along the fence",
     "public": "In public-access areas",
@@ -105,7 +104,7 @@ def _maxima(comparisons: Sequence[AssessedLimit], refinement: Refinement) -> Tab
         for comparison in comparisons
     ]
     values = (Column("Maximum", "number", UG), Column("Direct run", "number", UG))
-    columns = (POLLUTANT, Column("Period"), *values, *_PLACE, Column("Ending", unit="date, hour"), Column("Deck"))
+    columns = (POLLUTANT, Column("Period"), *values, *COORDINATES, Column("Ending", unit="date, hour"), Column("Deck"))
     note = "Without background. The direct run is AERMOD on the deck named, in the folder aermod, at the maximum."
     if any(requirement.hourly_background for requirement in refinement.values):
         note += " A background that varies is included, less its lowest hour: the deck prints the whole of it."
@@ -129,7 +128,7 @@ def _named_places(comparisons: Sequence[AssessedLimit], refinement: Refinement) 
     if not rows:
         return
     values = (Column("Concentration", "number", UG), Column("Share of limit", "share"))
-    columns = (Column("Place", "name"), *_PLACE, Column("Pollutant"), Column("Period"), *values)
+    columns = (Column("Place", "name"), *COORDINATES, Column("Pollutant"), Column("Period"), *values)
     table = Table("Concentrations at named places", columns, rows, "With any background.", sheet="Named receptors")
     if len(rows) > MOST_ROWS:
         remark = "Only the highest share at the most affected places is listed: tables.xlsx has every one."

@@ -10,14 +10,13 @@ import shapely
 
 from modelprep.report.document import OUTCOMES, Block, Bullets, Cell, Column, Heading, Map, Paragraph, Row, Table
 from modelprep.report.figures.maps.sitemap import Feature, Layer, MapReceptors, SiteMap
-from modelprep.report.sections.terms import PARTLY_ESTIMATED
+from modelprep.report.sections.terms import COORDINATES, PARTLY_ESTIMATED
 from postproc.risk.results import Risk, RiskPeak, SummedRisk
 from postproc.risk.values import HEM_EDITION, RiskValues
 from postproc.support.wording import figure, some
 
 _LEADING = 3
 _MOST_ROWS_ON_A_PAGE = 25
-_PLACE = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
 _JUDGED = (Column("Threshold", "number"), Column("Result"))
 _METHOD = (
     "Cancer risk is the sum of annual concentration × unit risk, for a life of 70 years. An organ's hazard index is "
@@ -105,7 +104,7 @@ def _maxima(risk: Risk) -> Table:
     columns = (
         Column("Measure"),
         Column("Upper bound" if risk.is_upper_bound else "Maximum", "number"),
-        *_PLACE,
+        *COORDINATES,
         Column("Scenario"),
         Column("At homes", "number"),
         Column("Home"),

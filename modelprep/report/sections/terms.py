@@ -22,6 +22,7 @@ LIMIT_KINDS = {
 }
 POLLUTANT, PERIOD, SOURCE = Column("Pollutant", "name"), Column("Period", "name"), Column("Source", "name")
 AGAINST_LIMIT = (Column("Concentration", "number", UG), Column("Limit", "number", UG), Column("Share of limit", "bar"))
+COORDINATES = (Column("Easting", "coordinate", "m"), Column("Northing", "coordinate", "m"))
 _KINDS = {"point": "Stack", "pit": "Open pit", "buoyant_line": "Buoyant line"}
 
 

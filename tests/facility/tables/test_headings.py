@@ -4,7 +4,7 @@ import pytest
 
 from modelprep.facility.form.heads import read_head
 from modelprep.facility.tables.headings import read_heading
-from modelprep.geometry.receptors.file import _VOCABULARY as RECEPTORS
+from modelprep.geometry.receptors.table import _VOCABULARY as RECEPTORS
 
 
 @pytest.mark.parametrize(

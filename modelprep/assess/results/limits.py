@@ -1,4 +1,4 @@
-"""What an assessment finds. Concentrations are in µg/m³ and lengths in metres."""
+"""Each limit with its concentration. Concentrations are in µg/m³ and lengths in metres."""
 
 from __future__ import annotations
 
@@ -17,7 +17,6 @@ from postproc.verdict.ledger import Fact
 
 Tier = Literal["screen", "refined", "hourly"]
 """The last is only a remedy's: the hourly model decides no comparison."""
-RemedyKind = Literal["facility rate", "source rate", "stack height", "hours", "shroud"]
 Test = Literal["", "limit", "significance", "standard", "contribution", "increment"]
 """What a pollutant passes by: an air toxic's limit, an insignificant impact, a total under the standard, an
 insignificant share of each violation, or a total under the increment."""
@@ -260,77 +259,3 @@ class AdditiveSum:
     @property
     def passes(self) -> bool:
         return self.outcome == "pass"
-
-
-@dataclass(frozen=True)
-class Shortcut:
-    """One of Georgia's quick estimates. It is shown as a step, and never clears what the per-source sum fails."""
-
-    method: str
-    pollutant: str
-    period: str
-    source: str
-    """The source that stands for all, if one does."""
-    concentration: float
-    limit: float
-    clears: bool
-
-
-@dataclass(frozen=True)
-class NetChange:
-    """A failing pollutant's hourly total in g/s before and after a modification (Georgia's part IV.3)."""
-
-    pollutant: str
-    before: float
-    after: float
-    new_source_mact: bool
-
-    @property
-    def no_net_increase(self) -> bool:
-        """Whether the rate after the modification is no higher than before, apart from floating-point rounding."""
-        return self.after <= self.before * (1 + 1e-9)
-
-
-@dataclass(frozen=True)
-class Remedy:
-    """One change that would make a failing pollutant pass, or the reason why that kind of change cannot.
-
-    ``text`` is the sentence for people. A change that works was assessed again at ``tier``, and ``ratio`` is the
-    pollutant's highest share of a limit after it. ``value`` and ``ratio`` are None where no such change passes.
-    """
-
-    pollutant: str
-    kind: RemedyKind
-    sources: tuple[str, ...]
-    text: str
-    tier: Tier
-    value: float | None = None
-    unit: str = ""
-    ratio: float | None = None
-    tests: tuple[Test, ...] = ()
-    """What the limits that were exceeded pass by after it."""
-
-
-@dataclass(frozen=True)
-class Headroom:
-    """How far a passing pollutant's rates could all rise: by ``factor``, from a total of ``rate`` g/s."""
-
-    pollutant: str
-    factor: float
-    rate: float
-    tier: Tier
-
-
-@dataclass(frozen=True)
-class CrossCheck:
-    """EPA's SCREEN3 on one deck. Peaks are at the deck's rate; ``disagreements`` are sentences, none if all agree."""
-
-    source: str
-    deck: str
-    """The deck's path in the output folder. Its ``listing`` is kept beside it, ending in ``.out``."""
-    listing: str
-    our_peak: float
-    epa_peak: float | None
-    disagreements: tuple[str, ...]
-    understated: bool = False
-    """Whether SCREEN3's result is above ours, so that a screening pass cannot stand."""
