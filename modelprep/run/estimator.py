@@ -204,7 +204,8 @@ class Estimator:
 
     def _weights(self, setup: Setup, deck: PlainDeck, sources: Sequence[str]) -> dict[str, float]:
         """The g/s of some of a deck's ``sources``, by the model's name for each of their parts."""
-        weights, g_s = {}, deck.weights
+        weights: dict[str, float] = {}
+        g_s = deck.weights
         for source in sources:
             release, timing = _release(setup, deck, source), _timing(setup, deck, source)
             weights |= dict.fromkeys(self._parts(setup, setup.by_id[source], release, timing), g_s[source])

@@ -229,7 +229,7 @@ class AssessedLimit:
 
 @dataclass(frozen=True)
 class AdditiveSum:
-    """Σ concentration ÷ limit for one additive group, over the long term or over 15 minutes."""
+    """Σ concentration ÷ limit for one additive group, over the long term, an hour or 15 minutes."""
 
     judged: GroupSum
     parts: tuple[AssessedLimit, ...]
@@ -244,7 +244,7 @@ class AdditiveSum:
 
     @property
     def term(self) -> Term:
-        """Which of the members' limits are summed: "long-term" or "15-min"."""
+        """Which of the members' limits are summed: "long-term", "1-hr" or "15-min"."""
         return self.judged.term
 
     @property

@@ -40,7 +40,7 @@ class TerrainStep(Record):
 
 
 class Source(RuledRecord):
-    """What every source has. Hours that are not stated are None; `modelprep.methods.rates` fills them in."""
+    """What every source has. Hours that are not stated are None; `modelprep.methods.hours` fills them in."""
 
     type: ClassVar[str]
 
