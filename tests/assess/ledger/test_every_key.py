@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from modelprep.assess import ladder
 from modelprep.assess.cautions import check_facility
 from modelprep.assess.ladder import assess_facility
 from modelprep.assess.ledger import keys as ledger_keys
@@ -407,6 +408,12 @@ def site(tmp_path_factory):
 
 def _sides(step):
     return (step, -200), (step, 200), (-200, step), (200, step)
+
+
+@pytest.fixture(autouse=True)
+def _without_estimates(monkeypatch):
+    """A key that reached only the hourly model's estimates would not reach what can grant a pass."""
+    monkeypatch.setattr(ladder, "_hourly_model", lambda *_: None)
 
 
 _known = {}

@@ -32,9 +32,10 @@ def test_the_reference_facility(epa, shared):
 
 @pytest.mark.parametrize("seed", range(200))
 def test_random_facilities_run_and_their_sums_equal_plain_runs(epa, tmp_path, seed):
+    aermod, bpipprm = epa("AERMOD"), epa("BPIPPRM")
     path = tmp_path / "facility.toml"
     path.write_text(tomli_w.dumps(random_facility(seed, THREE_DAYS)), encoding="utf-8")
-    assert_equals_plain_runs(load_facility(path), tmp_path, epa("AERMOD"), bpipprm=epa("BPIPPRM"))
+    assert_equals_plain_runs(load_facility(path), tmp_path, aermod, bpipprm=bpipprm)
 
 
 def assert_equals_plain_runs(facility, folder, aermod, scheduler=None, **programs):

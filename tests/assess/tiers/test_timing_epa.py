@@ -45,6 +45,7 @@ SEASHR = [*lines("BACKGRND SEASHR", SEASON_HOUR), "BACKUNIT PPB"]
 @pytest.fixture
 def compare(epa, plant, tmp_path):
     """Asserts that a facility's total for one limit is that of a hand-written deck, at every receptor."""
+    epa("AERMOD")  # without it, skip before years of weather are made
 
     def run(name, period, *, kind="naaqs", days=FIVE_YEARS, files=None, sources=({}, {}), emissions=({}, {}),
             entry=None, aermod=None, options="", co=(), so=(), rates=(2, 3), output="1 ALL 8", plus=0.0):  # fmt: skip
