@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.reproduce.submittals import kept
 
-SIZE = {"stack_count": 3, "rings": 14, "spokes": 32, "years": 5}
+SIZE = {"stack_count": 3, "rings": 30, "spokes": 32, "years": 5}
 TARGET_SHARE, TARGET_MB = 0.2, 1000
 
 
