@@ -88,7 +88,7 @@ def write_plant(seed, met, folder, bpipprm):
     if seed in WHOLE_YEARS:
         factor = draw.uniform(0.3, 0.95) * 150 / found["1-hr"].impact.concentration
         tables["emission"][0]["rate"] = f"{float(tables['emission'][0]['rate'].split()[0]) * factor:.4g} g/s"
-        tables["pollutant"][0]["background"] = {"1-hr": "40 ug/m3", "3-hr": "40 ug/m3"}
+        tables["pollutant"][0]["background"] = {"1-hr": "40 ug/m3", "annual": "2 ug/m3"}
     else:
         for key, period in (("limit_24hr", "24-hr"), ("limit_15min", "15-min")):
             tables["pollutant"][0][key] = f"{found[period].concentration / draw.uniform(0.3, 0.95):.3g} ug/m3"

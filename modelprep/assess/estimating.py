@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from modelprep.assess.judging import JudgedLimits
 from modelprep.assess.ledger.flags import ADD_WEATHER
+from modelprep.assess.remedies.headroom import allowed_rise
 from modelprep.assess.remedies.hourly_trials import hourly_remedies
-from modelprep.assess.results import Remedy
+from modelprep.assess.results import Headroom, Remedy
 from modelprep.assess.scenarios import worst_of_each
 from modelprep.assess.tiers.hourly.cross_check import contradictions, cross_check, disagreement
 from modelprep.assess.tiers.hourly.draft import Drafter
@@ -190,6 +191,18 @@ class Estimating:
             for limits in (judged, self._own.judged)
         )
         return replace(remedy, text=f"{remedy.text} {_SCREEN_IS_LOWER}") if of_model > of_screen else remedy
+
+    def capped(self, room: Headroom) -> Headroom:
+        """The screen's headroom; or if that is more, what the estimates leave with the `MARGIN` in hand."""
+        if self._own is None or room.tier != "screen":
+            return room
+        field, judged = self._own.field, self._own.judged
+        shown = tuple(c for c in judged.evaluated if not c.impact.coverage.is_too_short_for(c.requirement))
+        if not any(c.pollutant == room.pollutant for c in shown):
+            return room
+        checked = {target.requirement: field.concentration(target) for target in field.statistics}
+        factor = allowed_rise(replace(judged, evaluated=shown), room.pollutant, checked) / MARGIN
+        return replace(room, factor=max(factor, 1.0), tier="hourly") if factor < room.factor else room
 
     def estimates(self, judged: JudgedLimits | None = None) -> Estimates:
         """All that the model found. The checks are those of the comparisons that decide in ``judged``."""

@@ -22,6 +22,7 @@ from modelprep.assess.remedies.headroom import headroom
 from modelprep.assess.remedies.screen_trials import screen_remedies
 from modelprep.assess.results import Findings, Remedy
 from modelprep.assess.shortcuts import shortcuts
+from modelprep.assess.tiers.hourly.estimates import DRAFT_MARK
 from modelprep.assess.tiers.level_review import review_levels
 from modelprep.assess.tiers.risk import assess_risk
 from modelprep.assess.tiers.screen.tier import ScreenFindings, screen_tier
@@ -155,6 +156,7 @@ def assess_facility(
         level_review = review_levels(judged, screen.sources, refined, drafter.picked if drafter else None)
         decided = withheld_by(judged, of_hourly)
         room = tuple(headroom(decided, refined.refinement.highest_checked if refined else {}))
+        room = tuple(map(hourly.capped, room)) if hourly else room
         lacks_weather = bool(screen_first and has_aermod and for_aermod and not setup.weather)
         assessment = Assessment(
             facility=facility,
@@ -173,7 +175,7 @@ def assess_facility(
             draft=drafter.record if drafter and refined else None,
             warnings=(*_warnings(screened, screen, refined, lacks_weather), *(hourly.warnings() if hourly else ())),
             notes=tuple(analysis_notes(decided, screen.sources)),
-            files=_input_files(setup, requirements, screen, refined),
+            files=_input_files(setup, requirements, screen, refined, is_draft=bool(drafter and refined)),
         )
 
         # 8. What would make each failing pollutant pass. That may take more runs, so the verdict is handed over first.
@@ -277,11 +279,13 @@ def _warnings(
 
 
 def _input_files(
-    setup: Setup, requirements: Requirements, screen: ScreenFindings, refined: RefinedFindings | None
+    setup: Setup, requirements: Requirements, screen: ScreenFindings, refined: RefinedFindings | None, *, is_draft: bool
 ) -> Mapping[str, str]:
     """The text of every input file for EPA's programs, by its path. AERMOD's are written even if it was not run."""
     for_screen3 = screen3_files([source.plan for source in screen.sources])
     if refined:
-        return {**for_screen3, **refined.refinement.files}
+        files = refined.refinement.files
+        marked = [path for path in files if is_draft and path.startswith("aermod/") and path.endswith(".inp")]
+        return {**for_screen3, **files, **{path: f"** {DRAFT_MARK}\n{files[path]}" for path in marked}}
     decks = plan_decks(setup.facility, requirements, setup.by_id, setup.weather)
     return {**for_screen3, **aermod_files(setup, decks, find_doubts(setup))}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from modelprep._version import __version__
 from modelprep.assess.assessment import Assessment
+from modelprep.assess.tiers.hourly.estimates import DRAFT_MARK
 from modelprep.report.document import Blanks, Block, Bullets, Document, Heading, Section, Table
 from modelprep.report.figures.maps.of_facility import plot_plan
 from modelprep.report.sections import (
@@ -65,7 +66,7 @@ def assessment_document(assessment: Assessment) -> Document:
         if blocks:
             sections.append(Section(title, blocks))
     name, permit = assessment.facility.site.name, assessment.facility.site.permit
-    mark = "DRAFT, not for submission" if assessment.draft else None
+    mark = DRAFT_MARK if assessment.draft else None
     kind = "Ambient impact assessment" + (f": {mark}" if mark else "")
     footer = " · ".join(filter(None, (mark, name, permit, f"modelprep {__version__}")))
     return Document(kind, name, list(verdict.opening(assessment)), sections, footer)

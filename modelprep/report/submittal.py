@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path, PurePosixPath
 
 from modelprep.assess.assessment import Assessment
+from modelprep.assess.tiers.hourly.estimates import DRAFT_MARK
 from modelprep.decks.screen3.files import save_texts
 from modelprep.report.contents import assessment_document
 from modelprep.report.document import Map
@@ -39,7 +40,7 @@ def write_submittal(assessment: Assessment, folder: str | PathLike[str]) -> None
         write_word(document, draft / "report.docx")
         with new_workbook(draft / "tables.xlsx") as workbook:
             add_report_sheets(workbook, document)
-            add_form_sheets(workbook, facility)
+            add_form_sheets(workbook, facility, DRAFT_MARK if assessment.draft else "")
         maps = [block for block in document.blocks if isinstance(block, Map)]
         if maps and facility.crs:
             with_results = [block for block in maps if block.layers] or maps  # AERMOD's come after any others

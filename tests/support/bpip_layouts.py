@@ -92,7 +92,9 @@ def arrays_from(bpipprm, tiers, stacks):
             corners = tier.footprint.exterior.coords[:-1]
             lines += [f"{len(corners)} {tier.height}", *(f"{x:.3f} {y:.3f}" for x, y in corners)]
     lines += [str(len(stacks)), *(f"'S{n}' {base} 15 {p.x:.3f} {p.y:.3f}" for n, (p, base) in enumerate(stacks))]
-    return list(read_arrays(preprocessors(bpipprm, None).bpipprm("\n".join(lines) + "\n"), "BPIPPRM").values())
+    return list(
+        read_arrays(preprocessors(bpipprm, None).bpipprm("\n".join(lines) + "\n")["bpip.out"], "BPIPPRM").values()
+    )
 
 
 def doubted(tiers, stacks, level, outputs):

@@ -25,12 +25,17 @@ def headroom(judged: JudgedLimits, highest_checked: Mapping[Requirement, float])
         is_unscalable |= tier == "refined" and any(r.has_ozone_chemistry for r in requirements)
         if pollutant in judged.uncleared or is_unscalable:
             continue
-        factor = allowed_scale(judged, pollutant)
-        if not math.isfinite(factor):
-            continue
-        checked = [c for c in judged.at_highest_tier(pollutant) if highest_checked.get(c.requirement)]
-        factor *= min((c.impact.concentration / highest_checked[c.requirement] for c in checked), default=1.0)
-        yield Headroom(pollutant, factor, highest_total(judged, pollutant), tier)
+        if math.isfinite(factor := allowed_rise(judged, pollutant, highest_checked)):
+            yield Headroom(pollutant, factor, highest_total(judged, pollutant), tier)
+
+
+def allowed_rise(judged: JudgedLimits, pollutant: str, highest_checked: Mapping[Requirement, float]) -> float:
+    """A pollutant's `allowed_scale`, lowered by as much as the maxima at check receptors are above the reported."""
+    factor = allowed_scale(judged, pollutant)
+    if not math.isfinite(factor):
+        return factor
+    checked = [c for c in judged.at_highest_tier(pollutant) if highest_checked.get(c.requirement)]
+    return factor * min((c.impact.concentration / highest_checked[c.requirement] for c in checked), default=1.0)
 
 
 def permitted_rates(judged: JudgedLimits, pollutant: str, scenario: str | None = None) -> dict[str, float]:

@@ -29,8 +29,8 @@ _HEAD_BYTES = 2000
 class Preprocessors:
     """Ways to run BPIPPRM and AERMAP, where the user has them, and what one assessment's runs of AERMAP share."""
 
-    bpipprm: Callable[[str], str] | None = None
-    """From its input to its output."""
+    bpipprm: Callable[[str], Mapping[str, str]] | None = None
+    """From its input to its output and its summary, by name."""
     aermap: Callable[[str, Mapping[str, Path]], Mapping[str, str]] | None = None
     """From its input and the elevation files by name, to its outputs and its listing by name."""
     grounds: list[Ground] = field(default_factory=list, compare=False, repr=False)
@@ -151,7 +151,7 @@ def with_buildings(
     if settings.downwash and (deck := bpip.bpip_input(facility, sources, ground)):
         files["bpip/bpip.inp"] = deck
         if preprocessors.bpipprm:
-            files["bpip/bpip.out"] = preprocessors.bpipprm(deck)
+            files |= {f"bpip/{name}": text for name, text in preprocessors.bpipprm(deck).items()}
             sources = tuple(bpip.with_downwash(facility, sources, files["bpip/bpip.out"], "BPIPPRM's output"))
     if settings.bpip_output:
         output, name = read_output(settings.bpip_output), str(settings.bpip_output)

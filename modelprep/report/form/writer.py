@@ -65,12 +65,18 @@ _ABOUT = (
 )
 
 
-def add_form_sheets(workbook: Workbook, facility: Facility) -> None:
-    """Add the form's cover to a workbook, and a sheet for each of its tables in which the facility has a row."""
-    _add_cover(workbook, facility)
+def add_form_sheets(workbook: Workbook, facility: Facility, mark: str = "") -> None:
+    """Add the form's cover to a workbook, and a sheet for each of its tables in which the facility has a row.
+
+    A ``mark`` opens each sheet's note, and heads every printed page of the workbook.
+    """
+    opening = f"{mark}. " if mark else ""
+    _add_cover(workbook, facility, opening)
     for table, rows in form_rows(facility).items():
         if rows:
-            _add_table(workbook, table, rows, facility.crs, to_fill=False)
+            _add_table(workbook, table, rows, facility.crs, opening, to_fill=False)
+    for sheet in workbook.worksheets() if mark else ():
+        sheet.set_header(f"&C&B{mark}")
 
 
 def write_form(facility: Facility | None, path: str | PathLike[str]) -> Path:
@@ -84,7 +90,7 @@ def write_form(facility: Facility | None, path: str | PathLike[str]) -> Path:
     return Path(path)
 
 
-def _add_cover(workbook: Workbook, facility: Facility | None) -> None:
+def _add_cover(workbook: Workbook, facility: Facility | None, opening: str = "") -> None:
     """Add the sheet "Form": the facility's name, rules and system, and the earlier sheets, which are no part of it."""
     facts = _cover_facts(facility) if facility else {}
     lines = [(title, facts.get(key)) for key, title in tables.COVER_FACTS.items()]
@@ -92,7 +98,7 @@ def _add_cover(workbook: Workbook, facility: Facility | None) -> None:
     sheet = workbook.add_worksheet("Form")
     sheet.set_column(0, 0, 22)
     sheet.set_column(1, 1, 64)
-    _add_title(workbook, sheet, tables.COVER, " ".join(_ABOUT), columns=2, note_points=66)
+    _add_title(workbook, sheet, tables.COVER, opening + " ".join(_ABOUT), columns=2, note_points=66)
     bold, as_text = workbook.add_format({"bold": True}), workbook.add_format({"quote_prefix": True})
     for row, (title, value) in enumerate(lines, start=_HEADING_ROW):
         write_text(sheet, row, 0, title, bold)
@@ -124,7 +130,7 @@ def _add_title(workbook: Workbook, sheet: Worksheet, title: str, note: str, *, c
 
 
 def _add_table(
-    workbook: Workbook, table: FormTable, rows: Sequence[FormRow], crs: CRS | None, *, to_fill: bool
+    workbook: Workbook, table: FormTable, rows: Sequence[FormRow], crs: CRS | None, opening: str = "", *, to_fill: bool
 ) -> None:
     """Add one table's sheet with its rows. One that is ``to_fill`` also has the usual optional columns, left empty."""
     sheet = workbook.add_worksheet(table.name)
@@ -132,9 +138,8 @@ def _add_table(
     optional = [key for key in table.extras if key in filled or (to_fill and key not in _RARE)]
     keys = [*table.columns, *optional]
     headings = [(key, heading) for key in keys for heading in _headings(table, key, crs)]
-    _add_title(
-        workbook, sheet, table.name, _NOTES[table.letter], columns=min(len(headings), _NOTE_COLUMNS), note_points=28
-    )
+    note = opening + _NOTES[table.letter]
+    _add_title(workbook, sheet, table.name, note, columns=min(len(headings), _NOTE_COLUMNS), note_points=28)
     sheet.set_row(_HEADING_ROW, 56)
     for column, (key, heading) in enumerate(headings):
         _add_column(workbook, sheet, table, column, key, heading)

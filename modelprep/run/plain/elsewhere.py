@@ -16,13 +16,14 @@ from numpy.typing import NDArray
 from modelprep.decks.aermod.contributions import contribution_decks, contribution_text
 from modelprep.decks.aermod.plan import PlainDeck, Target
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.supporting import check_decks
+from modelprep.decks.aermod.supporting import check_decks, share_decks
 from modelprep.decks.aermod.writer import plain_deck, statements
 from modelprep.geometry.ambient import in_ambient_air
 from modelprep.geometry.receptors.points import Receptors
 from modelprep.run.dated_values import DatedValues, ValuesWithViolations
 from modelprep.run.pieces.series import weather_of
 from modelprep.run.plain.listed_contributions import listed_violations
+from modelprep.run.plain.listed_project import in_all, project_violations
 from modelprep.run.plain.listed_shares import fractions_of_maximum, source_means
 from modelprep.run.programs.messages import ExplainedMessage, explained, merged
 from modelprep.run.programs.outputs import Plot, month_ends, read_plot
@@ -65,19 +66,34 @@ class _TargetPlot(NamedTuple):
     plot: Plot
 
 
-def read_check_runs(folder: Path, setup: Setup, decks: Sequence[PlainDeck]) -> Outputs | None:
-    """The results of these decks at a final package's check receptors; None if the folder has no such run."""
+def read_check_runs(folder: Path, setup: Setup, decks: Sequence[PlainDeck], wanted: Receptors) -> Outputs | None:
+    """The results of these decks at a submittal's check receptors; None if the folder has no such run.
+
+    It is an `InputError` if they lack any of the ``wanted`` receptors, which the plain decks left to them.
+    """
     checks, listings = check_decks(decks), _find_listings(folder)
-    if not any(_label(deck) in listings for deck in checks):
-        return None
-    return read_outputs(folder, setup, checks, setup.receptors[:0])
+    if any(_label(deck) in listings for deck in checks):
+        return read_outputs(folder, setup, checks, wanted)
+    if len(wanted):
+        message = f"its runs lack {len(wanted):,} of the facility's receptors, where yours leave ambient air bare"
+        cure = (
+            f"Run the decks whose names start with Check too, or name AERMOD with --aermod. If there are none: {_AGAIN}"
+        )
+        raise InputError(message, file=folder, cure=cure)
+    return None
+
+
+def added_to_the_users(setup: Setup) -> Receptors:
+    """The receptors that stand where the user's own leave the edge of ambient air bare."""
+    return setup.receptors[~setup.receptors.are_the_users & bool(setup.facility.receptors.points)]
 
 
 def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck], wanted: Receptors | None = None) -> Outputs:
     """The results of each pollutant that has outputs in a folder, or below it. Listings may have any name.
 
     An output that is absent, or is not from the present facility's deck and weather, is an `InputError`. So is
-    one that lacks any of the ``wanted`` receptors, which by default are the facility's.
+    one that lacks any of the ``wanted`` receptors, which by default are the facility's. Runs at the user's own may
+    leave out all that were `added_to_the_users`, and the caller then has to find the values there.
     """
     listings, every_deck = _find_listings(folder), decks
     present = {deck.pollutant.name for deck in decks if _label(deck) in listings}
@@ -102,7 +118,8 @@ def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck], wanted:
             plots.append(_TargetPlot(target, path, _matching_plot(path, run, setup, target, deck.group)))
             files += [run.file, path]
             means[target] = source_means(run, setup, deck, target.average)
-    receptors = _all_receptors(setup, setup.receptors if wanted is None else wanted, plots[0].plot)
+    wanted = _laid_out(setup, plots[0].plot) if wanted is None else wanted
+    receptors = _all_receptors(setup, wanted, plots[0].plot)
     statistics = _statistics(receptors, plots)
     for target, deck in contribution_decks(setup.facility, every_deck).items():
         if target in statistics and _label(deck) in listings:
@@ -111,12 +128,42 @@ def read_outputs(folder: Path, setup: Setup, decks: Sequence[PlainDeck], wanted:
             violations = listed_violations(path, run.title or "", target, receptors, total)
             statistics[target] = ValuesWithViolations(total.values, total.dates, violations)
             files += [run.file, path]
+    of_shares = share_decks(setup.facility, every_deck)
+    for target, total in statistics.items():
+        own = [deck for deck in of_shares if target in deck.targets]
+        if own and all(_label(deck) in listings for deck in own):
+            runs = {
+                deck: _matching_listing(listings[_label(deck)], setup, deck, plain_deck(setup, deck)) for deck in own
+            }
+            statistics[target] = _with_shares(total, runs, setup, receptors)
+            for deck, run in runs.items():
+                files += [
+                    run.file,
+                    *(run.file.parent / n for n in (deck.output(target.average), *deck.project_outputs)),
+                ]
     fractions = {
         target: fractions_of_maximum(means[target], receptors, statistic.values - target.requirement.secondary)
         for target, statistic in statistics.items()
     }
     version = ", ".join(sorted(versions))
     return Outputs(tuple(decks), receptors, statistics, fractions, version, merged(messages), tuple(files))
+
+
+def _with_shares(
+    total: DatedValues, runs: Mapping[PlainDeck, listing.Listing], setup: Setup, receptors: Receptors
+) -> ValuesWithViolations:
+    """A limit's ``total`` with its violations, from the ``runs`` that list it and the project apart."""
+    records, plots = [], []
+    for deck, run in runs.items():
+        (target,) = deck.targets
+        path = run.file.parent / deck.output(target.average)
+        plot = _matching_plot(path, run, setup, target, deck.group)
+        plots.append(_TargetPlot(target, path, plot))
+        records.append(project_violations(run, deck, plot, _rows(receptors, plot, path), receptors))
+    (again,) = _statistics(receptors, plots).values()
+    if not np.allclose(again.values, total.values, rtol=2e-5, atol=1e-5):
+        raise InputError("its values are not those of the plain deck's run", file=plots[0].path, cure=_AGAIN)
+    return ValuesWithViolations(total.values, total.dates, in_all(records))
 
 
 def _label(deck: PlainDeck) -> str:
@@ -221,6 +268,14 @@ def _matching_plot(path: Path, run: listing.Listing, setup: Setup, target: Targe
             if np.isfinite(listed) and not np.isclose(plot.values.max(), listed, rtol=2e-5, atol=1e-5):
                 raise InputError(f"its highest value is not the one in {run.file.name}", file=path, cure=_AGAIN)
     return plot.for_average(average, weather.hours)
+
+
+def _laid_out(setup: Setup, plot: Plot) -> Receptors:
+    """The facility's receptors; or only the user's own, if a plot file has none of those that were added to them."""
+    added = added_to_the_users(setup)
+    if len(added) and PointIndex(np.c_[plot.x, plot.y]).nearest(np.c_[added.x, added.y]).distances.min() > _SAME_M:
+        return setup.receptors[setup.receptors.are_the_users]
+    return setup.receptors
 
 
 def _all_receptors(setup: Setup, wanted: Receptors, plot: Plot) -> Receptors:

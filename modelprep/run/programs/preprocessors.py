@@ -27,12 +27,17 @@ _AERMAP_ERROR = re.compile(r"^ *[A-Z]{2} (E\d{3}) +\S+ +\w+ *:(.*)", re.MULTILIN
 def preprocessors(bpipprm: str | PathLike[str] | None, aermap: str | PathLike[str] | None) -> Preprocessors:
     """Functions that run BPIPPRM and AERMAP, for whichever of the two programs has a path."""
     return Preprocessors(
-        partial(run_bpipprm, bpipprm) if bpipprm else None, partial(_run_aermap, aermap) if aermap else None
+        partial(_bpipprm_texts, bpipprm) if bpipprm else None, partial(_run_aermap, aermap) if aermap else None
     )
 
 
 def run_bpipprm(named: str | PathLike[str], deck: str, time_limit_s: float | None = None) -> str:
     """The text of BPIPPRM's output for the text of its input, without date and time; or a `ModelError`."""
+    return _bpipprm_texts(named, deck, time_limit_s)["bpip.out"]
+
+
+def _bpipprm_texts(named: str | PathLike[str], deck: str, time_limit_s: float | None = None) -> dict[str, str]:
+    """The texts of ``bpip.out`` and ``bpip.sum`` for BPIPPRM's input, without date and time; or a `ModelError`."""
     program = find_program("BPIPPRM", named)
     with tempfile.TemporaryDirectory(prefix="modelprep-bpip-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
@@ -41,15 +46,15 @@ def run_bpipprm(named: str | PathLike[str], deck: str, time_limit_s: float | Non
         complaint = run_program(
             "BPIPPRM", [program, "BPIP.INP", "BPIP.OUT", "BPIP.SUM"], folder, time_limit_s=time_limit_s
         )
-        output = _text_if_written(folder / "BPIP.OUT")
-    if complaint or "YBADJ" not in output:
+        texts = {name: _text_if_written(folder / name.upper()) for name in ("bpip.out", "bpip.sum")}
+    if complaint or "YBADJ" not in texts["bpip.out"]:
         detail = f" ({complaint})" if complaint else ""
         raise ModelError(
             f"BPIPPRM gave no building dimensions{detail}",
             file=named,
             cure="Check that this is BPIPPRM, the version for PRIME, and check the buildings' footprints.",
         )
-    return _CLOCK.sub("", output)  # so that the same facility gives the same files
+    return {name: _CLOCK.sub("", text) for name, text in texts.items() if text}  # the same facility, the same files
 
 
 def _run_aermap(named: str | PathLike[str], deck: str, terrain: Mapping[str, Path]) -> dict[str, str]:

@@ -34,7 +34,13 @@ def test_a_draft_gives_the_full_runs_values_from_fewer_receptors_and_says_what_i
         assert b"DRAFT" in word.read("word/footer1.xml")
     workbook = openpyxl.load_workbook(out / "tables.xlsx", read_only=True)
     assert all(workbook[name]["A2"].value.startswith("DRAFT") for name in ("Summary", "Results", "Notes"))
+    form = workbook.sheetnames[workbook.sheetnames.index("Form") :]
+    assert len(form) > 2
+    assert all(workbook[name]["A2"].value.startswith("DRAFT") for name in form)
     workbook.close()
+    assert [source.id for source in load_facility(out / "tables.xlsx").sources] == ["S1", "Yard-2"]
+    assert [deck.read_text("ascii")[:8] for deck in out.glob("aermod/*.inp")] == ["** DRAFT"] * 2
+    assert "DRAFT" not in full.files["aermod/X.inp"]
 
 
 @pytest.mark.parametrize(("room", "verdict"), [(1.05, "pass"), (1.01, "incomplete"), (0.8, "fail")])

@@ -49,15 +49,14 @@ def test_an_estimate_under_the_limit_leaves_the_screens_failure(plant, replay):
 @pytest.fixture
 def steady_wind(plant):
     """A facility on three days of one wind, whose day is far above the 0.4 of an hour that the screen takes."""
-    surface, profile = (text.splitlines() for text in weather(days=3))
 
     def held(lines, dated):
         return [" ".join([*line.split()[:dated], *lines[0].split()[dated:]]) for line in lines]
 
-    (plant.path.parent / "w.sfc").write_text("\n".join([surface[0], *held(surface[1:], 5)]) + "\n", encoding="ascii")
-    (plant.path.parent / "w.pfl").write_text("\n".join(held(profile, 4)) + "\n", encoding="ascii")
-
-    def facility(limit, *, g_s=1.0, pollutant=None, **tables):
+    def facility(limit, *, g_s=1.0, pollutant=None, names="X", days=3, **tables):
+        surface, profile = (text.splitlines() for text in weather(days=days))
+        (plant.path.parent / "w.sfc").write_text("\n".join([surface[0], *held(surface[1:], 5)]) + "\n", "ascii")
+        (plant.path.parent / "w.pfl").write_text("\n".join(held(profile, 4)) + "\n", "ascii")
         volume = {
             "id": "S1",
             "type": "volume",
@@ -68,8 +67,8 @@ def steady_wind(plant):
         }
         return plant.load(
             [volume],
-            [plant.emission(pollutant="X", rate=f"{g_s} g/s")],
-            pollutant=[{"name": "X", "limit_24hr": f"{limit} ug/m3", **(pollutant or {})}],
+            [plant.emission(pollutant=name, rate=f"{g_s} g/s") for name in names],
+            pollutant=[{"name": name, "limit_24hr": f"{limit} ug/m3", **(pollutant or {})} for name in names],
             meteorology={"surface": "w.sfc", "profile": "w.pfl", "station_elevation": "0 m"},
             **{"receptors": FEW, "aermod": PART_YEAR} | tables,
         )
@@ -87,6 +86,39 @@ def test_an_estimate_over_a_limit_that_the_screen_cleared_withholds_the_verdict(
     cut = next(remedy for remedy in assessment.remedies if remedy.kind == "facility rate")
     assert cut.tier == "hourly"
     assert assess_facility(steady_wind(1.05 * screened, g_s=cut.value * 453.59237 / 3600)).verdict == "pass"
+
+
+def test_the_screens_headroom_stops_short_of_what_the_estimate_puts_over(steady_wind):
+    estimated = estimate_facility(steady_wind(1e6)).rows[0].comparison.concentration
+    facility = steady_wind(2 * estimated)
+    (of_screen,), (room,) = (assess_facility(one).headroom for one in (replace(facility, meteorology=None), facility))
+    assert (of_screen.factor > 2 > room.factor > 1.5, room.tier) == (True, "hourly")
+    assert assess_facility(steady_wind(2 * estimated, g_s=room.factor)).verdict == "pass"
+
+
+def test_a_sum_that_only_the_estimates_put_over_withholds_the_verdict(steady_wind):
+    estimated = estimate_facility(steady_wind(1e6)).rows[0].comparison.concentration
+    facility = steady_wind(1.9 * estimated, names="XY", additive=[{"name": "Both", "pollutants": ["X", "Y"]}])
+    assessment = assess_facility(facility)
+    assert assess_facility(replace(facility, meteorology=None)).verdict == "pass"
+    assert not any(row.is_over for row in assessment.estimates.rows)
+    assert (assessment.verdict, assessment.headroom) == ("incomplete", ())
+    assert all("the shares of the group Both add to" in gap for gap in assessment.gaps)
+
+
+def test_a_risk_that_only_the_estimates_put_over_withholds_the_verdict(steady_wind):
+    """A year of one wind has a mean far above the screen's 0.08 of an hour."""
+
+    def facility(threshold):
+        stated = {"unit_risk": 1e-6, "limit_annual": "1 g/m3"}
+        return steady_wind(1e6, g_s=1e-3, pollutant=stated, days=365, risk={"cancer_threshold": threshold})
+
+    screened = assess_facility(replace(facility(0.01), meteorology=None)).deciding
+    threshold = 1.05e-6 * next(c.concentration for c in screened if c.period == "annual")
+    assert assess_facility(replace(facility(threshold), meteorology=None)).verdict == "pass"
+    assessment = assess_facility(facility(threshold))
+    assert assessment.verdict == "incomplete"
+    assert ["a health risk" in gap for gap in assessment.gaps] == [True]
 
 
 def test_screen_first_sends_such_a_pollutant_to_aermod(steady_wind, epa, tmp_path):

@@ -12,7 +12,8 @@ from modelprep.facility.loading.load import load_facility
 from modelprep.report.submittal import write_submittal
 from modelprep.run.pieces import pool
 from postproc.support.errors import InputError
-from tests.support.refined import plotted, works
+from tests.support.invented_weather import weather
+from tests.support.refined import plotted, run_plainly, works
 
 
 @pytest.fixture
@@ -91,6 +92,82 @@ def test_it_needs_aermod_and_weather(plant):
         assess_facility(load_facility(works(plant)), final=True)
     with pytest.raises(InputError, match="AERMOD needs weather"):
         assess_facility(plant.load(), final=True, aermod="aermod")
+
+
+def test_the_decks_of_a_failure_behind_a_bare_fence_are_read_back(epa, plant, tmp_path, monkeypatch):
+    monkeypatch.setattr("modelprep.assess.ladder._remedies", lambda *_: ())
+    facility, out = load_facility(works(plant, limit=1)), tmp_path / "out"
+    options = {"aermod": epa("AERMOD"), "scratch": tmp_path}
+    first = assess_facility(facility, **options)
+    assert (first.verdict, len(first.refinement.receptors)) == ("fail", 9)
+    write_submittal(first, out)
+    run_plainly(epa("AERMOD"), out / "aermod")
+    assert values(first)["X", "24-hr"] == plotted(out / "aermod" / "X.24-hr.h1.plt").max()
+    alone = assess_facility(facility, results=out)
+    assert (values(alone), alone.failing) == (values(first), first.failing)
+    assert any("leave the edge of ambient air bare" in warning for warning in alone.warnings)
+
+    for path in out.glob("aermod/Check_*"):
+        path.unlink()
+    with pytest.raises(InputError, match="leave ambient air bare"):
+        assess_facility(facility, results=out)
+    for again in (assess_facility(facility, results=out, **options), assess_facility(facility, final=True, **options)):
+        assert (again.verdict, again.gaps, values(again)) == ("fail", (), values(first))
+    write_submittal(again, package := tmp_path / "final")
+    read_back = assess_facility(facility, results=package)
+    assert (read_back.verdict, values(read_back)) == ("fail", values(first))
+
+
+@pytest.mark.parametrize(("g_s", "verdict"), [(0.6, "pass"), (8, "fail")])
+def test_the_runs_of_the_shares_decide_without_aermod(epa, plant, tmp_path, monkeypatch, g_s, verdict):
+    """A neighbour violates PM10's standard and increments. The expected shares are from AERMOD's hourly values."""
+    monkeypatch.setattr("modelprep.decks.aermod.setup.missing_from", lambda facility, own: own[:0])
+    monkeypatch.setattr("modelprep.assess.tiers.refined.search._checked", lambda field, model: field)
+    monkeypatch.setattr("modelprep.assess.tiers.refined.maxima._receptor_gaps", lambda field, target: ())
+    monkeypatch.setattr("modelprep.assess.ladder._remedies", lambda *_: ())
+    monkeypatch.setattr(final, "check_receptors", lambda field: field.setup.receptors[:0])
+    folder, out = plant.path.parent, tmp_path / "out"
+    for year in (2021, 2022):
+        for suffix, text in zip(("sfc", "pfl"), weather(year), strict=True):
+            (folder / f"{year}.{suffix}").write_text(text, encoding="ascii")
+    places = [plant.at(*place) for place in ((200, 200), (400, 300), (290, 180))]
+    (folder / "points.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in places), encoding="ascii")
+    years = {"surface": ["2021.sfc", "2022.sfc"], "profile": ["2021.pfl", "2022.pfl"], "station_elevation": "0 m"}
+    facility = plant.load(
+        [plant.stack(status="new"), plant.stack(id="KILN", status="nearby", location=plant.at(340, 240))],
+        [
+            plant.emission(pollutant="PM10", rate=f"{g_s} g/s"),
+            plant.emission(pollutant="PM10", rate="40 g/s", source="KILN"),
+        ],
+        pollutant=[{"name": "PM10", "background": {"24-hr": "25 ug/m3"}}],
+        criteria={"psd_class": "II"},
+        meteorology=years,
+        receptors={"points": "points.csv"},
+    )
+    made = assess_facility(facility, aermod=epa("AERMOD"), final=True, scratch=tmp_path)
+    write_submittal(made, out)
+    again = assess_facility(facility, results=out)
+    assert (made.verdict, again.verdict, again.gaps, len(made.contributions)) == (verdict, verdict, (), 3)
+    for exact, listed in zip(made.contributions, again.contributions, strict=True):
+        expected, found = exact.impact.violations, listed.impact.violations
+        assert (listed.outcome, found.receptors) == (exact.outcome, expected.receptors)
+        if found.count is None:
+            assert expected.highest_project <= found.highest_project < exact.requirement.contribution_level
+        else:
+            assert (found.count, found.rank, found.last_rank) == (expected.count, expected.rank, expected.last_rank)
+            assert found.highest_project == pytest.approx(expected.highest_project, rel=1e-4)
+
+    for path in out.glob("aermod/*.project.max") if verdict == "fail" else ():
+        lines = path.read_text("ascii").splitlines(keepends=True)
+        path.write_text("".join(line for line in lines if line.startswith("*")), "ascii")
+        with pytest.raises(InputError, match="lacks some of the values"):
+            assess_facility(facility, results=out)
+
+
+def test_bpipprms_summary_is_packaged(epa, plant):
+    hall = {"id": "Hall", "height": "11 m", "footprint": plant.box(-30, -15, 10, 15)}
+    files = assess_facility(plant.load(building=[hall]), bpipprm=epa("BPIPPRM")).files
+    assert "Bld Name:HALL" in files["bpip/bpip.sum"]
 
 
 def test_a_cluster_gives_the_same_files(epa, plant, tmp_path):

@@ -89,15 +89,15 @@ def test_a_building_with_only_dimensions(judged, plant, height, withheld):
 
 def test_bpipprm_at_hand_replaces_a_stale_output(judged):
     moved = (-10, -20, 30, 10)
-    (fact,) = judged([(moved, 9)], programs=Preprocessors(lambda deck: output_for(moved)))
+    (fact,) = judged([(moved, 9)], programs=Preprocessors(lambda deck: {"bpip.out": output_for(moved)}))
     assert (fact.state, fact.sources) == ("replaced", ("S1",))
-    assert not judged([(HALL, 9)], programs=Preprocessors(lambda deck: output_for(HALL)))
+    assert not judged([(HALL, 9)], programs=Preprocessors(lambda deck: {"bpip.out": output_for(HALL)}))
 
 
 def test_a_new_run_does_not_stand_for_a_building_that_only_the_output_has(judged):
     shed = (150, 150, 160, 160)
     none = "".join(f"SO {key} S1{' 0.00' * 36}\n" for key in ("BUILDHGT", "BUILDWID", "BUILDLEN", "XBADJ", "YBADJ"))
-    found = judged([(shed, 4)], programs=Preprocessors(lambda deck: none))
+    found = judged([(shed, 4)], programs=Preprocessors(lambda deck: {"bpip.out": none}))
     assert [fact.state for fact in found] == ["replaced", "not honoured"]
     assert "a building 9 m high near S1" in found[1].reason
 

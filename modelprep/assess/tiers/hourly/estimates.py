@@ -19,6 +19,7 @@ MARGIN = 1.03
 """A draft passes, and a remedy by the hourly model is offered, only if this many times the impact would pass too."""
 GROSS = 1.5
 """Two models whose values differ by this factor disagree. With downwash, their maxima differ by less than half that."""
+DRAFT_MARK = "DRAFT, not for submission"
 
 _NEGLIGIBLE = 0.01  # of a limit
 

@@ -28,8 +28,8 @@ _RING_STEP_M, _RING_STEP = 100.0, 0.6
 def check_receptors(field: Field) -> Receptors:
     """The receptors of a final package's check runs; none if the reported ones need no others.
 
-    Of those that the search added, they are the ones at and round each maximum, and a thin spread of the rest. More
-    are added wherever that leaves the air within 400 m of the fence bare.
+    Of those that the search added, they are the ones at and round each maximum, and a thin spread of the rest. Any on
+    the fence that are not reported are among them. More are added wherever the air within 400 m of it is still bare.
     """
     reported, every = field.network.setup.receptors, field.setup.receptors
     settings = field.setup.facility.receptors
@@ -52,10 +52,8 @@ def with_check_runs(field: Field, checks: Outputs) -> Field:
             message = f"a check run of {target.requirement.pollutant.name} is absent"
             raise InputError(message, file=checks.files[0].parent, cure="Run every deck whose name starts with Check.")
         at_checks[target] = of_checks
-    return with_checks(
-        field,
-        field.extended(replace(checks.receptors, kind=np.full(len(checks.receptors), "check", object)), at_checks),
-    )
+    kinds = np.where(checks.receptors.kind == "refined", "check", checks.receptors.kind)
+    return with_checks(field, field.extended(replace(checks.receptors, kind=kinds), at_checks))
 
 
 def _worth_showing(field: Field) -> list[int]:
@@ -64,7 +62,7 @@ def _worth_showing(field: Field) -> list[int]:
     points, first = np.c_[receptors.x, receptors.y], len(receptors) - field.checks
     if not field.checks:
         return []
-    is_shown = np.arange(len(points)) < first
+    is_shown = (np.arange(len(points)) < first) | (receptors.kind != "check")
     is_shown[PointIndex(points).several_nearest(points[list(field.maxima.values())], _AROUND_A_MAXIMUM)[1]] = True
     sources = shapely.GeometryCollection([source.footprint for source in field.setup.facility.sources])
     apart_m = _KEPT_APART * np.atleast_1d(shapely.distance(sources, shapely.points(points)))

@@ -14,7 +14,7 @@ import numpy as np
 from modelprep.assess.tiers.refined.check_runs import check_receptors, with_check_runs
 from modelprep.assess.tiers.refined.contributions import all_with_violations
 from modelprep.assess.tiers.refined.field import Field, as_printed, statistics_at
-from modelprep.assess.tiers.refined.significance import last_violations
+from modelprep.assess.tiers.refined.significance import is_only_bounded, last_violations
 from modelprep.assess.tiers.refined.tier import RefinedFindings, refined_tier
 from modelprep.decks.aermap.ground import aermap_input
 from modelprep.decks.aermod.doubts import find_doubts
@@ -22,8 +22,8 @@ from modelprep.decks.aermod.files import aermod_files, deck_path
 from modelprep.decks.aermod.plan import PlainDeck, plan_decks
 from modelprep.decks.aermod.preprocessing import terrain_for
 from modelprep.decks.aermod.setup import Setup
-from modelprep.decks.aermod.supporting import CHECK_FILE, check_decks, share_texts
-from modelprep.decks.aermod.writer import files_beside, plain_deck, receptor_file
+from modelprep.decks.aermod.supporting import CHECK_FILE, check_decks, check_files, share_texts
+from modelprep.decks.aermod.writer import files_beside
 from modelprep.methods.requirements import Requirement, Requirements
 from modelprep.run.dated_values import DatedValues, ValuesWithViolations
 from modelprep.run.pieces.scratch import scratch_folder
@@ -120,21 +120,16 @@ def _supporting(field: Field, superposer: Superposer) -> tuple[list[PlainDeck], 
     at_checks = check_decks(field.decks) if checks else []
     if checks and last_violations(field) and len(more := checks.distinct(field.setup.receptors)):
         field = field.extended(more, statistics_at(superposer, setup, field.decks, more))  # for the ranks to list
-    remark = f"The same run as the deck of this name, at the receptors of {CHECK_FILE}."
-    texts = share_texts(setup, field.decks, last_violations(field))
-    texts |= {deck: plain_deck(setup, deck, [remark]) for deck in at_checks}
-    texts |= share_texts(setup, at_checks, last_violations(field))
-    files = {deck_path(deck): text for deck, text in texts.items()}
-    if checks:
-        files[f"aermod/{CHECK_FILE}"] = receptor_file(checks, [f"{len(checks):,} check receptors in ambient air."])
-    return list(texts), files
+    shares, at_check_shares = (share_texts(setup, decks, last_violations(field)) for decks in (field.decks, at_checks))
+    files = {deck_path(deck): text for deck, text in (shares | at_check_shares).items()}
+    return [*shares, *at_checks, *at_check_shares], files | (check_files(setup, field.decks, checks) if checks else {})
 
 
 def _changes_at_check_receptors(field: Field, whole: WholeRuns, superposer: Superposer) -> Iterator[str]:
     """Yield a sentence if the whole runs at the check receptors cannot be read, or would change an outcome."""
     setup = field.network.setup
     try:
-        checks = read_check_runs(whole.folder, setup, field.decks)
+        checks = read_check_runs(whole.folder, setup, field.decks, setup.receptors[:0])
     except InputError as error:
         yield _unusable(error)
         return
@@ -188,7 +183,9 @@ def _disagreements(reported: Field, printed: Mapping[Requirement, DatedValues]) 
         pairs = [(subject, of_run.values.max(), statistic.values.max(), _AGREEMENT * abs(target.offset))]
         if isinstance(of_run, ValuesWithViolations) and isinstance(statistic, ValuesWithViolations):
             subject = f"the project's share in the {limit.period} violations of {limit.pollutant.name}"
-            pairs.append((subject, of_run.violations["part"].max(), statistic.violations["part"].max(), _LAST_DECIMAL))
+            listed, found = of_run.violations["part"].max(), statistic.violations["part"].max()
+            if found > listed or not is_only_bounded(of_run.violations):
+                pairs.append((subject, listed, found, _LAST_DECIMAL))
         for subject, whole_ug_m3, reported_ug_m3, rounding in pairs:
             if not math.isclose(whole_ug_m3, reported_ug_m3, rel_tol=_AGREEMENT, abs_tol=1e-20 + rounding):
                 given, expected = (figure(value * target.scale, 6) for value in (whole_ug_m3, reported_ug_m3))

@@ -82,12 +82,16 @@ def violations(field: Field, total: Target) -> Violations | None:
     """A standard's violations at all of a field's receptors; None if there is none, or the project is all there is.
 
     Without hourly values only the receptors are counted, and the project's own highest impact at them bounds its share.
+    So does the level from which a run lists the project's values, if it lists none at a violation.
     """
     statistic, receptors = field.statistics[total], field.setup.receptors
     over = np.flatnonzero(statistic.values >= threshold(total))
     if total.requirement.contribution_level is None or not len(over):
         return None
+    ceiling = np.full(len(receptors), math.inf)
     if isinstance(statistic, ValuesWithViolations):
+        ceiling = statistic.violations["part"]
+    if isinstance(statistic, ValuesWithViolations) and not is_only_bounded(statistic.violations[over]):
         index = over[statistic.violations["part"][over].argmax()]
         worst = statistic.violations[index]
         return Violations(
@@ -101,11 +105,18 @@ def violations(field: Field, total: Target) -> Violations | None:
             last_rank=int(statistic.violations["last_rank"].max()),
         )
     alone = project_share_of_level(field.statistics, total) * total.requirement.contribution_level
-    index, level = over[alone[over].argmax()], level_target(field.statistics, total)
+    level = level_target(field.statistics, total)
     # A mean over the years is no bound on the share in any one of them.
     is_bound = level is None or not _is_mean_of_years(level) or _is_mean_of_years(total)
-    highest = as_printed(alone[index]) if is_bound else math.inf
-    return Violations(len(over), highest, float(receptors.x[index]), float(receptors.y[index]))
+    bounds = np.minimum(alone, ceiling) if is_bound else ceiling
+    index = over[np.lexsort((-alone[over], -bounds[over]))[0]]
+    return Violations(len(over), as_printed(bounds[index]), float(receptors.x[index]), float(receptors.y[index]))
+
+
+def is_only_bounded(records: NDArray[np.void]) -> bool:
+    """Whether the highest share among some `VIOLATIONS` records was too small for a run to list."""
+    violated = records[records["count"] > 0]
+    return bool(len(violated)) and not violated["rank"][violated["part"].argmax()]
 
 
 def last_violations(field: Field) -> dict[Target, int]:

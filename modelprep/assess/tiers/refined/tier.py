@@ -25,11 +25,12 @@ from modelprep.decks.aermod.doubts import Doubts, find_doubts
 from modelprep.decks.aermod.files import aermod_files, deck_path
 from modelprep.decks.aermod.plan import PlainDeck, Target, plan_decks
 from modelprep.decks.aermod.setup import Setup
+from modelprep.decks.aermod.supporting import check_files
 from modelprep.methods.requirements import Requirements
 from modelprep.run.pieces.series import weather_of
 from modelprep.run.pieces.superpose import Superposer
 from modelprep.run.plain.confirm import Confirmation, confirm
-from modelprep.run.plain.elsewhere import read_check_runs, read_outputs
+from modelprep.run.plain.elsewhere import added_to_the_users, read_check_runs, read_outputs
 from postproc.support.wording import counted, figure
 from postproc.verdict.ledger import Fact, replaced, used
 
@@ -99,7 +100,9 @@ def refined_tier(
     for target in _unconfirmed(reported, values.confirmation):
         direct = values.confirmation.values[target] * target.scale
         maxima[target.requirement] = _contradicted(maxima[target.requirement], target, direct)
-    refinement = _refinement(values, doubts, aermod_files(reported.setup, decks, doubts, last_violations(reported)))
+    files = aermod_files(reported.setup, decks, doubts, last_violations(reported))
+    files |= check_files(reported.setup, decks, added_to_the_users(setup).distinct(reported.setup.receptors))
+    refinement = _refinement(values, doubts, files)
     return RefinedFindings(
         tier="refined",
         impacts=maxima,
@@ -151,19 +154,29 @@ def _read_from_elsewhere(
     """Read the outputs of decks that were run elsewhere. AERMOD, if at hand, searches around them and finds shares."""
     outputs = read_outputs(folder, setup, decks)
     field = Field(replace(setup, receptors=outputs.receptors), outputs.decks, outputs.statistics)
-    files = outputs.files
+    files, bare = outputs.files, added_to_the_users(setup).distinct(outputs.receptors)
     if superposer:
         tested = all_with_violations(superposer, field.setup, field.decks, outputs.receptors, field.statistics)
-        field = replace(field, statistics=tested)
-        field = searched(field, partial(statistics_at, superposer, field.setup, field.decks))
-    elif checks := read_check_runs(folder, setup, decks):
+        field, model = replace(field, statistics=tested), partial(statistics_at, superposer, field.setup, field.decks)
+        field = searched(field.extended(bare, model(bare)) if len(bare) else field, model)
+    elif checks := read_check_runs(folder, setup, decks, bare):
         field, files = with_check_runs(field, checks), (*files, *checks.files)
-    worked_out = field.network.fractions(superposer)
+    laid_out = len(outputs.receptors) + len(bare)
+    if laid_out == len(setup.receptors):  # any further receptors of the runs are always reported
+        field = at_stated_receptors_if_failing(field)
+    reported = field.network
+    listed = {  # the listings give the shares only at their own maxima
+        target: fractions
+        for target, fractions in outputs.fractions.items()
+        if reported.maxima[target] == outputs.statistics[target].values.argmax()
+    }
     return _AermodValues(
         pollutants={deck.pollutant.name for deck in outputs.decks},
         field=field,
-        receptors_before_search=len(outputs.receptors),
-        fractions={target: fractions or outputs.fractions[target] for target, fractions in worked_out.items()},
+        receptors_before_search=laid_out,
+        fractions={
+            target: fractions or listed.get(target, {}) for target, fractions in reported.fractions(superposer).items()
+        },
         confirmation=Confirmation({}, outputs.version, outputs.messages),
         method="The plain decks were run elsewhere, and the input that each listing echoes is that of this facility.",
         files_read=tuple(dict.fromkeys(files)),
