@@ -13,6 +13,11 @@ from postproc.verdict.ledger import Fact, not_honoured
 
 _Judged = TypeVar("_Judged", AssessedLimit, AdditiveSum)
 
+RISK_PART_TIME = (
+    "A scenario runs a source for part of the year. With the other hours run in another way, the risk may be above "
+    "that of any one scenario, and over a threshold."
+)
+
 
 def severity(judged: AssessedLimit | AdditiveSum) -> tuple[bool, bool, bool, float]:
     """What ranks results: a failure is worst, then an incomplete one, and then the higher share of the limit.

@@ -12,6 +12,7 @@ from postproc.support.wording import counted, figure, some
 
 _MOST_REASONS = 5
 _NOT_ITS_OWN = ("results.rerun", "results.summary", "screen3.recompute")  # errors that the results are false
+_TO_CONFIRM = "Before accepting it, audit it again with what is lacking, or run the model yourself."
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,12 @@ def decide(
     elif not comparisons:
         summary = "No error was found, but no limit was compared."
         reasons = ["Give the application (--facility) to have its sources and limits checked."]
+    elif unconfirmed := _never_reproduced(reproductions):
+        summary = f"Every limit is met, but only on the files' word: nothing has reproduced {some(unconfirmed, 3)}."
+        reasons = [_TO_CONFIRM, *_grounds_to_accept(findings, comparisons)]
     else:
         outcome, reasons = "accept", list(_grounds_to_accept(findings, comparisons))
         summary = "Every limit is met, and no open finding could change that."
-        if unconfirmed := _never_reproduced(reproductions):
-            summary += f" That rests on the files' word for {some(unconfirmed, 3)}, which could not be reproduced."
     return Decision(outcome, summary, tuple(reasons), *_accounts(reproductions))
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modelprep.assess.results import AssessedLimit, Findings
-from modelprep.assess.scenarios import on_top, part_time_cure
+from modelprep.assess.scenarios import RISK_PART_TIME, on_top, part_time_cure
 from modelprep.facility.model.facility import Facility
 from modelprep.methods.requirements import Requirement
 from modelprep.methods.risk_rates import PER_MILLION, RiskRequirement, risk_thresholds, values_for_risk
@@ -28,10 +28,6 @@ _CURE = "Give unit_risk or rfc under [[pollutant]], or name it in accept_no_valu
 _BY_THE_SCREEN = (
     "The screen's upper bound: every source's own peak is added, as if all fell at one place. AERMOD sums at each "
     "receptor instead, and gives a map and the risk at homes."
-)
-_PART_TIME = (
-    "A scenario runs a source for part of the year. With the other hours run in another way, the risk may be above "
-    "that of any one scenario, and over a threshold."
 )
 _BY_AERMOD = "AERMOD's annual means, over all the years of weather, are summed at each receptor in ambient air."
 
@@ -92,7 +88,7 @@ def _risk_in_scenario(
         if isinstance(result, SummedRisk) and (more := added.get(whole.requirement)):
             at_most = result.at_most * (1.0 if result.of.organ else PER_MILLION)
             if whole.limit == math.inf or at_most < whole.limit <= at_most + more:
-                gaps[f"{_PART_TIME} {part_time_cure('annual')}"] = None
+                gaps[f"{RISK_PART_TIME} {part_time_cure('annual')}"] = None
         return Modeled(coverage=replace(whole.impact.coverage, sources_left_out=left_out), gaps=tuple(gaps))
 
     air = replace(_air(needed, findings, refined), scenario=scenario)

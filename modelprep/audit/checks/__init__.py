@@ -10,6 +10,8 @@ from modelprep.audit.checking.registry import REGISTERED
 
 _MODULES_IN_ORDER = (
     "run.ending",
+    "run.version",
+    "run.options",
     "run.known_faults",
     "run.credits",
     "run.files",
@@ -30,6 +32,7 @@ _MODULES_IN_ORDER = (
     "buildings.remade",
     "receptors.placement",
     "weather.period",
+    "weather.usable",
     "weather.copies",
     "weather.station",
     "weather.place",

@@ -27,6 +27,7 @@ _OF_NEIGHBOURS = re.compile(
 _OF_RESULTS = re.compile(r"result|impact|predicted|modell?ed")
 _AT_UNIT_RATE = re.compile(r"\b(1 g s|1 lb hr|unit(ized)? (rate|impact|emission))")
 _RESULT_KEYS = ("modeled", "total", "of period")
+_LEVEL_KEYS = ("limit", "background")
 _COARSEST = 0.05  # no rounding excuses more
 
 
@@ -98,6 +99,13 @@ class StatedResult(NamedTuple):
     by_volume: bool
 
 
+class StatedLevel(NamedTuple):
+    """The "limit" or the "background" (``kind``) that a table of results sets beside a result."""
+
+    kind: str
+    level: StatedResult
+
+
 @dataclass
 class Statements:
     """``unread`` has, by what it is part of, the name of each document, table, column or cell that was not read."""
@@ -105,9 +113,10 @@ class Statements:
     documents: list[str] = field(default_factory=list)
     sources: list[StatedSource] = field(default_factory=list)
     results: list[StatedResult] = field(default_factory=list)
+    levels: list[StatedLevel] = field(default_factory=list)
     unread: list[tuple[Origin, str]] = field(default_factory=list)
     other_columns: list[tuple[Origin, str]] = field(default_factory=list)
-    """Columns of figures whose headings mean nothing that is compared, such as a distance or a limit."""
+    """Columns of figures whose headings mean nothing that is compared, such as a distance."""
 
 
 def read_statements(submittal: Submittal, leave_out: Sequence[Path] = ()) -> Statements:
@@ -155,7 +164,11 @@ def _read_sheet(statements: Statements, whole: Origin, sheet: Sheet) -> bool:
     for table in tables:
         reader = _TableReader(statements, Origin(whole.file, whole.name, sheet.name, table.title), table)
         statements.sources += reader.sources()
-        statements.results += reader.results()
+        for key, result in reader.results():
+            if key in _LEVEL_KEYS:
+                statements.levels.append(StatedLevel(key, result))
+            else:
+                statements.results.append(result)
         unread = (entry.problem.message for entry in table.unread() if entry.has_numbers)
         statements.other_columns += [(reader.origin, message) for message in unread]
     return bool(tables)
@@ -198,8 +211,11 @@ class _TableReader:
                     period = "annual"
                 yield StatedRate(self._text(row, "pollutant") or head.subject, figure, period)
 
-    def results(self) -> Iterator[StatedResult]:
-        """Yield each result of all the sources together. A row with no pollutant has that of the row above."""
+    def results(self) -> Iterator[tuple[str, StatedResult]]:
+        """Yield each result of all the sources together, and each limit and background, with its column's key.
+
+        A row with no pollutant has that of the row above.
+        """
         table, pollutant = self._table, ""
         if _AT_UNIT_RATE.search(words(f"{table.sheet.name} {table.title[-200:]}")):
             self._unread.append((self.origin, "its results are at a unit rate"))
@@ -211,12 +227,13 @@ class _TableReader:
             pollutant = self._text(row, "pollutant") or pollutant
             if words(self._text(row, "id") or self._text(row, "group")) not in ("", "all", "all sources", "facility"):
                 continue
-            for column in (column for key in keys for column in table.columns(key)):
+            for column in (column for key in (*keys, *_LEVEL_KEYS) for column in table.columns(key)):
                 head = table.heads[column]
                 period = head.period or period_named(words(self._text(row, "period")))
                 if period and (figure := self._figure(row, column, LEVEL)):
                     by_volume = units.split(figure.text)[1] in units.MIXING_RATIO.factors
-                    yield StatedResult(self.origin, pollutant, period, figure, head.key == "total", by_volume)
+                    is_total = head.key == "total"
+                    yield head.key, StatedResult(self.origin, pollutant, period, figure, is_total, by_volume)
 
     def _text(self, row: SheetRow, key: str) -> str:
         """The words in the first column with a key; empty if there is none, or the cell holds a fault."""

@@ -38,6 +38,9 @@ _NO_RESULT = re.compile(
     r"\b(limit|standard|naaqs|aac|maac|esl|sil|level|increment|threshold|allow\w*|accept\w*|percent|ratio|unit|per|rfc|"
     r"background|monitor\w*|margin)\b"
 )
+_A_LIMIT = re.compile(  # not a class II increment or an effects screening level, which an application may lack
+    r"((\d+ ?(hr|hour|min|minute)|annual|primary|federal|applicable|ambient|air|quality) )*(limit|standard|naaqs|m?aac)"
+)
 _A_RESULT = re.compile(r"\b(model+ed|predicted|max(imum)?|highest|impacts?|conc\w*|results?|m?glc\w*|design|h\dh)\b")
 _A_TOTAL = re.compile(r"\b(total|cumulative|combined)\b|\b(with|plus|including|incl) background\b")
 
@@ -67,9 +70,9 @@ def _rate_or_result(text: str) -> Heading | None:
     if _A_TOTAL.search(said) and not _NO_RESULT.search(_A_TOTAL.sub("", said)) and (unit or _A_RESULT.search(said)):
         return Heading(text, "total", unit, period=period_named(said))
     if said.startswith("background"):
-        return Heading(text, "background", unit)
+        return Heading(text, "background", unit, period=period_named(said))
     if _NO_RESULT.search(said):
-        return None
+        return Heading(text, "limit", unit, period=period_named(said)) if unit and _A_LIMIT.fullmatch(said) else None
     if _A_RESULT.search(said) and (unit or re.search("conc|impact", said)):
         return Heading(text, "modeled", unit, period=period_named(said))
     return Heading(text, "of period", unit, period=period_named(said)) if unit and period_named(said) else None

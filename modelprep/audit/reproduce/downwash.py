@@ -18,6 +18,7 @@ from postproc.readers.bpip import BpipBuilding, BpipStack, BpipTier
 from postproc.support.errors import InputError, ModelError
 
 NO_BPIPPRM = "BPIPPRM was not given (--bpipprm)"
+THE_APPLICATION = "the application"
 
 
 class Layout(NamedTuple):
@@ -37,6 +38,11 @@ def layout_of(context: Context, run: AermodRun) -> Layout:
         stacks = {releases[stack.name]: stack for stack in file.stacks if stack.name in releases}
         if stacks:
             return Layout("BPIP's input", file.buildings, stacks, file.utm, file.plant_north_deg)
+    return application_layout(context, run)
+
+
+def application_layout(context: Context, run: AermodRun) -> Layout:
+    """Return the application's buildings, with those stacks of a run that it has; `NotEvaluated` without either."""
     facility = context.facility
     if facility is None or not facility.buildings:
         raise NotEvaluated("neither BPIP's input nor an application gives the buildings")
@@ -59,7 +65,7 @@ def layout_of(context: Context, run: AermodRun) -> Layout:
         nearest = min(stacks.values(), key=lambda stack: corner.distance(shapely.Point(stack.x, stack.y)))
         base_m = nearest.base_elevation_m if building.elevation is None else building.elevation
         buildings.append(BpipBuilding(building.id, base_m, tiers, 0))
-    return Layout("the application", buildings, stacks)
+    return Layout(THE_APPLICATION, buildings, stacks)
 
 
 def made_again(context: Context, layout: Layout) -> dict[Release, dict[str, list[float]]]:

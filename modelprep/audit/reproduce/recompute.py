@@ -99,9 +99,13 @@ def chosen_rows(context: Context, reported: Reported, deck: Deck) -> Rows:
 def _first_probes(ground: ProbeGround, reported: Reported) -> Floats:
     """Return rows of x and y all over the ambient air, and more closely round the first few reported maxima."""
     spread = ground.spread()
+    return np.vstack([spread, *(ground.around(xy, spread) for xy in probed_maxima(reported))])
+
+
+def probed_maxima(reported: Reported) -> Floats:
+    """Return rows of x and y: the reported maxima round which the hourly model looks closely."""
     tops = [reported.top(values) for key, values in reported.values.items() if key.group in reported.main]
-    around = [ground.around(reported.points[row], spread) for rows in tops[: _MOST_PEAKS + 1] for row in rows]
-    return np.vstack([spread, *around])
+    return reported.points[[row for rows in tops[: _MOST_PEAKS + 1] for row in rows]]
 
 
 def _is_unremarkable(reported: Reported, values: Results, at_probes: Results) -> bool:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from modelprep.assess.results import AssessedLimit, Impact
+from modelprep.assess.scenarios import RISK_PART_TIME, on_top, part_time_cure
 from modelprep.audit.checking.context import Context
 from modelprep.audit.findings import AuditedLimit, Bound
 from modelprep.audit.verdict.impacts import ImpactRange, JudgedLimit
+from modelprep.facility.model.scenarios import Scenario
 from modelprep.methods.requirements import Requirement
 from modelprep.methods.risk_rates import (
     PER_MILLION,
@@ -20,7 +24,7 @@ from modelprep.methods.risk_rates import (
     values_for_risk,
 )
 from postproc.risk.estimate import Breathed, BreathedAir, estimate_risk
-from postproc.risk.results import AcuteQuotient, SummedRisk
+from postproc.risk.results import AcuteQuotient, Risk, SummedRisk
 from postproc.risk.thresholds import judge_risk
 from postproc.verdict.judging import PASSES, Judgement, Modeled
 
@@ -39,12 +43,10 @@ def risk_limits(context: Context, judge: Callable[[Requirement], JudgedLimit]) -
     thresholds = risk_thresholds(application.facility)
     if thresholds is None or not thresholds.are_given:
         return
-    for scenario in application.facility.every_scenario:
-        needed = [r for r in application.for_risk if isinstance(r, RiskRequirement) and r.scenario == scenario.name]
-        found = {(r.of, r.period): judge(r) for r in needed}
-        risk = estimate_risk(values_for_risk(application.facility.in_scenario(scenario)), _air(found))
-        risk = replace(risk, sums=tuple(_with_its_own_run(total, found) for total in risk.sums))
-        risk = judge_risk(risk, thresholds, lambda result: _covered(result, found), _CURE)  # noqa: B023
+    in_each = [_in_scenario(context, scenario, judge) for scenario in application.facility.every_scenario]
+    added = _part_time(context, in_each)
+    for found, estimate in in_each:
+        risk = judge_risk(estimate, thresholds, partial(_covered, found=found, added=added), _CURE)
         results: list[SummedRisk | AcuteQuotient] = [*risk.sums, *risk.acute]
         for result in results:
             name = result.of.name if isinstance(result, SummedRisk) else result.name
@@ -52,6 +54,33 @@ def risk_limits(context: Context, judge: Callable[[Requirement], JudgedLimit]) -
                 yield _limit(judgement, parts)
         if risk.gaps and all(judgement.outcome != "incomplete" for judgement in risk.judgements.values()):
             yield _unshown(risk.gaps)
+
+
+def _in_scenario(
+    context: Context, scenario: Scenario, judge: Callable[[Requirement], JudgedLimit]
+) -> tuple[_Found, Risk]:
+    """The values that risk needs in one scenario, and the sums and quotients that they give."""
+    application = context.application
+    needed = [r for r in application.for_risk if isinstance(r, RiskRequirement) and r.scenario == scenario.name]
+    found = {(r.of, r.period): judge(r) for r in needed}
+    risk = estimate_risk(values_for_risk(application.facility.in_scenario(scenario)), _air(found))
+    return found, replace(risk, sums=tuple(_with_its_own_run(total, found) for total in risk.sums))
+
+
+def _part_time(context: Context, in_each: Sequence[tuple[_Found, Risk]]) -> dict[Requirement, float]:
+    """The most that other scenarios' part-time sources could add to each sum, in the unit of its requirement."""
+    application, sums = context.application, []
+    for found, risk in in_each:
+        for total in risk.sums:
+            if whole := found.get((total.of.name, "annual")):
+                sums.append(AssessedLimit(application.as_stated[whole.requirement], "refined", Impact(_at_most(total))))
+    added = on_top(application.facility, sums)
+    return {own: added[stated] for own, stated in application.as_stated.items() if stated in added}
+
+
+def _at_most(total: SummedRisk) -> float:
+    """The most that a sum can be, as a hazard index or as a cancer risk in a million."""
+    return total.at_most * (1.0 if total.of.organ else PER_MILLION)
 
 
 def _range(found: JudgedLimit) -> tuple[float, float]:
@@ -98,9 +127,14 @@ def _parts(result: SummedRisk | AcuteQuotient, found: _Found) -> list[JudgedLimi
     return [found[name, "annual"] for name in (result.of.name, *members)] if members else []
 
 
-def _covered(result: SummedRisk | AcuteQuotient, found: _Found) -> Modeled:
+def _covered(result: SummedRisk | AcuteQuotient, found: _Found, added: Mapping[Requirement, float]) -> Modeled:
     """Whatever keeps the values behind a sum or a quotient from passing, such as a source or a year left out."""
-    gaps = (shortfall.text for part in _parts(result, found) for shortfall in part.judgement.shortfalls)
+    parts = _parts(result, found)
+    gaps = [shortfall.text for part in parts for shortfall in part.judgement.shortfalls]
+    if isinstance(result, SummedRisk) and parts and (more := added.get(parts[0].requirement)):
+        threshold, at_most = parts[0].requirement.limit, _at_most(result)
+        if threshold == math.inf or at_most < threshold <= at_most + more:
+            gaps.append(f"{RISK_PART_TIME} {part_time_cure('annual')}")
     return Modeled(gaps=tuple(dict.fromkeys(gaps)))
 
 

@@ -98,6 +98,20 @@ def test_only_a_difference_that_favours_the_applicant_is_an_error(sample, change
     assert [one.severity for one in sample.review().findings] == severities
 
 
+def test_a_laxer_limit_and_a_lower_background_than_the_applications(sample):
+    sample.application('"toluene"', '"SO2"').edit("toluene.inp", "TOLUENE", "SO2").edit("toluene.out", "TOLUENE", "SO2")
+    sample.application(r"\Z", '\n[[pollutant]]\nname = "SO2"\nbackground = { "1-hr" = "55 ug/m3" }\n')
+    heads = ["Pollutant", "Averaging period", "Max. impact (µg/m3)", "Background (µg/m3)", "NAAQS (µg/m3)"]
+
+    def of_levels(background, limit):
+        in_excel(sample, {"Table 2. Modeling results": [heads, ["SO2", "1-hr", 1555.8, background, limit]]})
+        findings = (one for one in sample.review().findings if one.check == "report.results")
+        return {(one.found, one.expected) for one in findings if "the application has" in one.message}
+
+    assert of_levels(21, 1300) == {("21 ug/m3", "55 µg/m³"), ("1300 ug/m3", "196 µg/m³")}
+    assert of_levels(60, 196.4) == set()
+
+
 def test_a_reported_source_that_no_run_has(sample):
     content = tables()
     content["Table 1. Stack parameters"].append(["OVEN", 30, 300, 20, 2])

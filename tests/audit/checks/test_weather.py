@@ -27,7 +27,7 @@ def year_at(latitude=33.0, longitude=-83.5, pressure_mb=999):
         hours.append(
             {"day": day, "hour": hour, "friction": friction, "length": -8888 if is_day else 8888}
             | {"albedo": 0.2 if is_day else 1, "speed": speed, "from": n * 47 % 360 + 1, "kelvin": 290}
-            | {"pressure": pressure_mb + n % 5}
+            | {"pressure": pressure_mb + n % 5, "heat": 0.0, "mixing": 2400 * friction**1.5}
         )
     return hours
 
@@ -37,7 +37,7 @@ def with_weather(sample, hours, change=lambda hour: {}, profile_speed=1):
     for hour in hours:
         h = hour | change(hour)
         when = f"{h['day']:%y %m %d}"
-        layer = f"1.0 {h['friction']:.3f} 1.5 0.01 900. 500. {h['length']}. 0.1 1.0 {h['albedo']}"
+        layer = f"{h['heat']} {h['friction']:.3f} 1.5 0.01 900. {h['mixing']:.0f}. {h['length']}. 0.1 1.0 {h['albedo']}"
         wind = f"{h['speed']:.2f} {h['from']} 10.0 {h['kelvin']} 2.0"
         surface.append(f"{when} {h['day']:%j} {h['hour']} {layer} {wind} 0 0.0 60. {h['pressure']}. 5\n")
         profile.append(f"{when} {h['hour']} 10.0 1 {h['from']} {h['speed'] * profile_speed:.2f} 17.0 99.0 99.0\n")
@@ -61,6 +61,8 @@ EDITS = {
     "calmed with care": (lambda h: WHOLLY_CALM if h["speed"] < 1.1 else {}, "none is under 1.1"),
     "blanked": (lambda h: {"kelvin": 999} if h["speed"] < 0.6 else {}, "temperature is missing"),
     "faster": (lambda h: {"speed": h["speed"] * 1.2}, "does not follow from the wind speed"),
+    "deeper": (lambda h: {"mixing": max(h["mixing"], 300)}, "mixing height does not follow"),
+    "less stable": (lambda h: {"heat": -20.0} if h["length"] > 0 else {}, "the night is less stable"),
     "turned away": (lambda h: {"from": h["from"] + 40} if 200 < h["from"] < 240 else {}, "between 200° and 240°"),
     "no July": (lambda h: WHOLLY_CALM | {"speed": 999} if h["day"].month == 7 else {}, "quarter 3 of 2021"),
 }
@@ -70,6 +72,18 @@ EDITS = {
 def test_edited_weather(sample, name):
     change, words = EDITS[name]
     (finding,) = with_weather(sample, year_at(), change).raised()
+    assert (finding.check, words in finding.message) == ("weather.untouched", True), finding.message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("99.0 99.0$", "40.0 0.60", "measured turbulence"),
+        (r"^(.* )10.0 1 (.*)", r"\g<1>10.0 0 \2\n\g<1>60.0 1 \2", "levels"),
+    ],
+)
+def test_an_airport_has_no_tower(sample, old, new, words):
+    (finding,) = with_weather(sample, year_at()).edit("year.pfl", old, new).raised()
     assert (finding.check, words in finding.message) == ("weather.untouched", True), finding.message
 
 

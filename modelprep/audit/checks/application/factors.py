@@ -10,6 +10,7 @@ from modelprep.audit.application.slips import QUANTITIES, amount
 from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import check
+from modelprep.audit.checks.weather.hours import hours_used
 from modelprep.audit.corrections import Correction, set_schedule
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.releases import Release
@@ -49,10 +50,23 @@ def factors(context: Context, run: AermodRun) -> Iterator[Finding]:
             request = "Submit the hourly emission file that was run."
             yield release.finding("HOUREMIS", message, severity="warning", request=request)
             continue
+        if stated and (file := _stated_file(context, run, stated)):
+            yield from _hours_lacking(run, release, file)
         if release.hourly is not None:
             yield from _hourly_exit(context, run, release, stated)
         if release.is_scheduled:
             yield from _cuts(context, run, release, stated)
+
+
+def _hours_lacking(run: AermodRun, release: Release, file: HourlyEmissions) -> Iterator[Finding]:
+    """Yield a warning if the application's hourly file gives a source no rate in some hours of the run's weather."""
+    hours = hours_used(run)
+    if hours is None or not len(lacking := hours.dates[np.isnan(file.rates.at(hours.dates))]):
+        return
+    message = f"The application's {file.file_name} gives {release.id} no rate in {counted(len(lacking), 'hour')}"
+    message += f" of the weather, the first {date_text(int(lacking[0]))}, so its highest rate is not known."
+    request = "Give every hour of the weather a rate, with 0 where the source is off."
+    yield release.finding("HOUREMIS", message, severity="warning", kind="hours lacking", request=request)
 
 
 def _shares(release: Release) -> tuple[Dates, Floats]:

@@ -97,14 +97,14 @@ def _base(
 
 
 def _sunken_receptors(context: Context, run: AermodRun, points: Floats, ground_m: Floats) -> Iterator[Finding]:
-    """Yield a finding if receptors are below the application's own from AERMAP, or below a site that it has as level.
+    """Yield a finding if receptors are below the application's own elevations, or below a site that it has as level.
 
-    Real ground falls away from many a plant, so without AERMAP's the receptors must be mostly on one level.
+    Real ground falls away from many a plant, so without those the receptors must be mostly on one level.
     """
     facility, allowed_m = context.application.facility, context.limit["elevation_m"]
-    wanted_m = context.once(("AERMAP", run), lambda: _from_aermap(facility, points - context.origin(run)))
-    whose = "the application's own elevations from AERMAP"
-    if np.isnan(wanted_m).all():
+    wanted_m, _ = stated_ground(context, run)
+    whose, is_stated = "the application's own elevations", not np.isnan(wanted_m).all()
+    if not is_stated:
         bases_m = [
             release.source.elevation_m or 0.0
             for release in run.releases
@@ -122,14 +122,14 @@ def _sunken_receptors(context: Context, run: AermodRun, points: Floats, ground_m
     worst, raised_m = int(np.where(is_sunken, depths_m, 0).argmax()), np.where(is_sunken, wanted_m, ground_m)
     found, expected = f"{figure(ground_m[worst])} m", f"{figure(wanted_m[worst])} m"
     message = f"The elevation of {counted(int(is_sunken.sum()), 'receptor')} is below {whose}"
-    hills_m = np.fmax(run.deck.receptors.hill_m, raised_m)
+    hills_m = np.fmax.reduce([run.deck.receptors.hill_m, raised_m, stated_ground(context, run)[1]])
     yield at_receptor(
         run,
         worst,
         f"{message}: {found} at {spot(*points[worst])}, for {expected}.",
         found=found,
         expected=expected,
-        severity="error" if facility.aermod.aermap_output else "warning",
+        severity="error" if is_stated else "warning",
         effect="understates",
         kind="receptors",
         explains=("elevations",),
@@ -137,11 +137,31 @@ def _sunken_receptors(context: Context, run: AermodRun, points: Floats, ground_m
     )
 
 
-def _from_aermap(facility: Facility, points: Floats) -> Floats:
-    """Return the elevation in metres that the application's AERMAP output gives each point; NaN where it has none."""
-    elevations_m = np.full(len(points), np.nan)
+def stated_ground(context: Context, run: AermodRun) -> tuple[Floats, Floats]:
+    """Return the elevation and the hill height in metres that the application gives each of a run's receptors.
+
+    They are from its AERMAP output, or else its file of ``points``, and NaN where it has none.
+    """
+    points = points_of(run) - context.origin(run)
+    ground_m = np.full((len(points), 2), np.nan)
+    for rows in context.once("stated ground", lambda: _stated_receptors(context.facility)):
+        gaps_m, nearest = PointIndex(rows[:, :2]).nearest(points)
+        is_given = (gaps_m < 1) & ~np.isnan(rows[nearest, 2])
+        ground_m[is_given] = rows[nearest[is_given], 2:]
+    return ground_m[:, 0], ground_m[:, 1]
+
+
+def _stated_receptors(facility: Facility | None) -> list[Floats]:
+    """Return rows of x, y, elevation and hill height in metres, for each of the application's files of receptors."""
+    if facility is None:
+        return []
+    files = []
+    if facility.receptors.points:
+        from modelprep.geometry.receptors.file import read_receptors  # it loads pyproj
+
+        given = read_receptors(facility.receptors.points, facility)
+        files.append(np.column_stack([given.x, given.y, given.elevation, given.hill]))
     for path in facility.aermod.aermap_output:
         if len(stated := read_deck(path).deck.receptors):
-            gaps_m, rows = PointIndex(np.column_stack([stated.x, stated.y])).nearest(points)
-            elevations_m = np.where(gaps_m < 1, stated.elevation_m[rows], elevations_m)
-    return elevations_m
+            files.append(np.column_stack([stated.x, stated.y, stated.elevation_m, stated.hill_m]))
+    return files

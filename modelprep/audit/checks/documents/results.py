@@ -18,6 +18,7 @@ from modelprep.audit.submittal.runs import AermodRun
 from modelprep.audit.verdict.backgrounds import background_range
 from modelprep.audit.verdict.refined import refined_impact
 from modelprep.audit.verdict.screened import screen_impact
+from modelprep.methods.requirements import Requirement
 from postproc.limits.gases import ug_m3_per_ppb
 from postproc.support.wording import figure, some
 
@@ -42,7 +43,7 @@ class _FromFiles:
     thresholds=("value_percent",),
 )
 def results(context: Context) -> Iterator[Finding]:
-    """The report's results are those of the model files. A higher one is a note."""
+    """The report's results are those of the model files, and its limits and backgrounds the application's."""
     reported = statements_of(context).results
     if not reported:
         raise NotApplicable("no report has a table of results that can be read")
@@ -59,8 +60,54 @@ def results(context: Context) -> Iterator[Finding]:
             continue
         in_ug_m3 = [_in_ug_m3(result, per_unit) if result.by_volume else result for result in alike]
         yield from _compared(context, pollutant, in_ug_m3, files)
+    for kind, level in statements_of(context).levels:
+        yield from _other_level(context, kind, level, not_checked)
     if not_checked:
-        raise NotEvaluated(f"not checked, since no run gives it: {some(not_checked, 12)}")
+        raise NotEvaluated(f"not checked, since no run or application gives it: {some(not_checked, 12)}")
+
+
+def _other_level(context: Context, kind: str, level: StatedResult, not_checked: list[str]) -> Iterator[Finding]:
+    """Yield a warning if a table's limit is above the application's, or its background is below.
+
+    The verdict takes the application's, so it stands. What has nothing to be compared with goes into ``not_checked``.
+    """
+    pollutant = pollutant_meant(context, level.origin, level.pollutant)
+    requirements = _requirements(context, pollutant, level.period)
+    if kind == "limit":
+        stated = [requirement.limit for requirement in requirements]
+    else:
+        stated = [one.steady_background for one in requirements if one.kind == "naaqs" and one.background]
+    per_ppm = 1000 * (ug_m3_per_ppb(substance_of(pollutant)) or math.nan)
+    given = _in_ug_m3(level, per_ppm).figure if level.by_volume else level.figure
+    if not stated or math.isnan(given.value):
+        not_checked.append(f"the {level.period} {kind} of {pollutant or 'an unnamed pollutant'} in {level.origin}")
+        return
+    wanted = max(stated) if kind == "limit" else min(stated)
+    is_lax = given.value > wanted if kind == "limit" else 0 < given.value < wanted
+    if is_lax and not given.agrees(wanted, context.limit["value_percent"]):
+        expected = f"{figure(wanted)} µg/m³"
+        message = f"The report, {level.origin}, gives {given.text} as the {kind} of {pollutant} ({level.period})"
+        yield at_row(
+            level.origin,
+            given.row,
+            f"{message}, but the application has {expected}.",
+            found=given.text,
+            expected=expected,
+            severity="warning",
+            effect="none",
+            kind=f"{kind} {pollutant} {level.period}",
+            request=f"Correct the {kind} in the report, or show where it comes from.",
+        )
+
+
+def _requirements(context: Context, pollutant: str, period: str) -> list[Requirement]:
+    """Return the application's limits on a pollutant for a period; none without an application."""
+    return [
+        requirement
+        for name, of_pollutant in (context.application.requirements.items() if context.facility else ())
+        for requirement in of_pollutant
+        if substance_of(name) == substance_of(pollutant) and requirement.period == period
+    ]
 
 
 def _in_ug_m3(result: StatedResult, per_ppm: float) -> StatedResult:
@@ -104,12 +151,7 @@ def _compared(context: Context, pollutant: str, alike: Sequence[StatedResult], f
 def _from_files(context: Context, pollutant: str, period: str) -> _FromFiles:
     """Return what the runs give for a pollutant and period, as they were run and at the application's rates."""
     files = _FromFiles()
-    requirements = [
-        requirement
-        for name, of_pollutant in (context.application.requirements.items() if context.facility else ())
-        for requirement in of_pollutant
-        if substance_of(name) == substance_of(pollutant) and requirement.period == period
-    ]
+    requirements = _requirements(context, pollutant, period)
     stated_ug_m3 = max((requirement.background or 0.0 for requirement in requirements), default=0.0)
     runs = [run for run in context.submittal.aermod if is_of(context, run, pollutant)]
     times = 1.0

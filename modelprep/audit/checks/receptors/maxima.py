@@ -19,7 +19,8 @@ from modelprep.audit.checking.run_values import (
     shared_points,
     spot,
 )
-from modelprep.audit.findings import Finding
+from modelprep.audit.findings import Finding, Severity
+from modelprep.audit.reproduce.between import is_searched_round
 from modelprep.audit.submittal.runs import AermodRun
 from postproc.readers.maxima import Maximum, find_maxima
 from postproc.support.wording import figure
@@ -98,7 +99,7 @@ def edge(context: Context, run: AermodRun) -> Iterator[Finding]:
     thresholds=("grid_spacing_m",),
 )
 def spacing(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """The second-nearest receptor to each maximum is within 100 m."""
+    """The second-nearest receptor to each maximum is within 100 m, or the hourly model finds no peak that matters."""
     maxima, points, allowed_m = (
         _located_maxima(context, run),
         shared_points(context, run),
@@ -110,5 +111,11 @@ def spacing(context: Context, run: AermodRun) -> Iterator[Finding]:
         if len(nearest_two_m) and nearest_two_m[-1] > 1.02 * allowed_m:  # 2% allows for rounded coordinates
             found = f"{nearest_two_m[-1]:,.0f} m"
             message = f"{_described(top)} is in a coarse grid with a spacing of {found}"
-            message += ", so a higher one may lie between the receptors."
-            yield at_maximum(run, top, message, found=found, expected=f"at most {allowed_m:g} m", topics=("spacing",))
+            severity: Severity = "warning"
+            if context.facility and is_searched_round(context, run, top.x or 0, top.y or 0):
+                message += ". The hourly model has looked between the receptors, and finds nothing that breaks a limit."
+                severity = "note"
+            else:
+                message += ", so a higher one may lie between the receptors."
+            expected = f"at most {allowed_m:g} m"
+            yield at_maximum(run, top, message, found=found, expected=expected, severity=severity, topics=("spacing",))

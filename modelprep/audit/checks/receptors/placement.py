@@ -15,6 +15,7 @@ from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checking.run_values import Floats, at_receptor, points_of, receptors_of
 from modelprep.audit.checks.common import finding_at, releases_of_type
+from modelprep.audit.checks.receptors.hills import low_hills
 from modelprep.audit.corrections import set_receptors
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.releases import Release
@@ -160,6 +161,8 @@ def elevations(context: Context, run: AermodRun) -> Iterator[Finding]:
         message = "The hill height is below the elevation at"
         message += f" {counted(int(is_above_hill.sum()), 'receptor')}, which AERMAP never gives."
         yield at_receptor(run, int(is_above_hill.argmax()), message, severity="warning", **shared)
+    else:
+        yield from low_hills(context, run, ground_m)
 
 
 def _base_elevations(run: AermodRun) -> dict[Release, float]:

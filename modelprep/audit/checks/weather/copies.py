@@ -10,8 +10,7 @@ from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checks.common import finding_at
-from modelprep.audit.checks.weather.hours import Columns, line_of, rows_at, surface_of
-from modelprep.audit.checks.weather.period import hours_used
+from modelprep.audit.checks.weather.hours import Columns, hours_used, line_of, rows_at, surface_of
 from modelprep.audit.corrections import set_weather
 from modelprep.audit.findings import Finding
 from modelprep.audit.submittal.runs import AermodRun

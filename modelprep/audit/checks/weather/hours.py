@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated
 from modelprep.audit.submittal.runs import AermodRun
+from postproc.averages.hours import Hours
 from postproc.readers.aermet import MAX_BYTES, SurfaceFile, WeatherFile
+from postproc.readers.fortran import full_year
 from postproc.support.text import read_text
 
 Columns = Mapping[str, NDArray[Any]]
 """A weather file's values by the names of `postproc.readers.aermet`, with one entry for each of its rows."""
+EARLIEST, _LATEST = 0, 10**10  # before and after any date written as YYYYMMDDHH
 
 
 def surface_of(run: AermodRun) -> SurfaceFile:
@@ -50,3 +53,30 @@ def is_prognostic(run: AermodRun) -> bool:
         return True
     report = run.listing.report if run.listing else None
     return bool(report and any(word.upper().startswith(("MMIF", "PROG")) for word in report.setup.options))
+
+
+def _stamp(when: tuple[int, ...], default_hour: int) -> int:
+    """Return a year, month, day and perhaps hour as the number YYYYMMDDHH: (21, 3, 4, 5) gives 2021030405.
+
+    ``default_hour`` is used if ``when`` has no hour.
+    """
+    year, month, day = when[:3]
+    hour = when[3] if len(when) > 3 else default_hour
+    return full_year(year) * 10**6 + month * 10**4 + day * 100 + hour
+
+
+def start_and_end(run: AermodRun) -> tuple[int, int]:
+    """Return the deck's first and last hour as YYYYMMDDHH. One that it does not state shuts no date out."""
+    start, end = run.deck.weather.start, run.deck.weather.end
+    first = _stamp(start, default_hour=1) if start and len(start) >= 3 else EARLIEST
+    last = _stamp(end, default_hour=24) if end and len(end) >= 3 else _LATEST
+    return first, last
+
+
+def hours_used(run: AermodRun, surface: SurfaceFile | None = None) -> Hours | None:
+    """Return the hours from the deck's start to its end, of ``surface`` or else the run's own; None with neither."""
+    if (surface := surface or run.surface) is None:
+        return None
+    hours = surface.hours
+    start, end = start_and_end(run)
+    return hours[(hours.dates >= start) & (hours.dates <= end)]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Literal
 
 import numpy as np
 
@@ -12,49 +11,20 @@ from modelprep.audit.checking import basis
 from modelprep.audit.checking.context import Context
 from modelprep.audit.checking.registry import NotApplicable, NotEvaluated, check
 from modelprep.audit.checks.common import finding_at
-from modelprep.audit.checks.weather.hours import is_prognostic
+from modelprep.audit.checks.weather.hours import EARLIEST, hours_used, is_prognostic, start_and_end
 from modelprep.audit.corrections import set_weather
 from modelprep.audit.findings import Finding, Severity
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.audit.verdict.years import first_year
 from postproc.averages.hours import Hours, hour_numbers
-from postproc.readers.aermet import SurfaceFile
 from postproc.readers.deck import Place
-from postproc.readers.fortran import date_text, full_year
+from postproc.readers.fortran import date_text
 from postproc.support.wording import counted, figure
 from postproc.verdict.coverage import YEAR_HOURS
 
 _LEAP_HOURS = 24
 _PROGNOSTIC_YEARS = 3  # the Guideline on Air Quality Models, 8.4.2
 _EVERY_DAY = (set_weather("every day of the weather", start=None, end=None, day_ranges=()),)
-_EARLIEST, _LATEST = 0, 10**10  # before and after any date written as YYYYMMDDHH
-
-
-def _stamp(when: tuple[int, ...], default_hour: int) -> int:
-    """Return a year, month, day and perhaps hour as the number YYYYMMDDHH: (21, 3, 4, 5) gives 2021030405.
-
-    ``default_hour`` is used if ``when`` has no hour.
-    """
-    year, month, day = when[:3]
-    hour = when[3] if len(when) > 3 else default_hour
-    return full_year(year) * 10**6 + month * 10**4 + day * 100 + hour
-
-
-def _start_and_end(run: AermodRun) -> tuple[int, int]:
-    """Return the deck's first and last hour as YYYYMMDDHH. One that it does not state shuts no date out."""
-    start, end = run.deck.weather.start, run.deck.weather.end
-    first = _stamp(start, default_hour=1) if start and len(start) >= 3 else _EARLIEST
-    last = _stamp(end, default_hour=24) if end and len(end) >= 3 else _LATEST
-    return first, last
-
-
-def hours_used(run: AermodRun, surface: SurfaceFile | None = None) -> Hours | None:
-    """Return the hours from the deck's start to its end, of ``surface`` or else the run's own; None with neither."""
-    if (surface := surface or run.surface) is None:
-        return None
-    hours = surface.hours
-    start, end = _start_and_end(run)
-    return hours[(hours.dates >= start) & (hours.dates <= end)]
 
 
 def _hour_count(run: AermodRun) -> int:
@@ -63,8 +33,8 @@ def _hour_count(run: AermodRun) -> int:
         return listed
     if (hours := hours_used(run)) is not None:
         return len(hours)
-    start, end = _start_and_end(run)
-    is_open_ended = start == _EARLIEST or end // 10**6 >= 9000  # a year such as 9999 means "to the end of the file"
+    start, end = start_and_end(run)
+    is_open_ended = start == EARLIEST or end // 10**6 >= 9000  # a year such as 9999 means "to the end of the file"
     if not is_open_ended and run.deck.find("STARTEND"):
         return int(np.ptp(hour_numbers([start, end]))) + 1
     raise NotEvaluated("neither a listing nor the surface file shows the hours of weather")
@@ -268,53 +238,4 @@ def whole_years(context: Context, run: AermodRun) -> Iterator[Finding]:
             topics=("period",),
             follows=("failed",),
             explains=("W481",),
-        )
-
-
-def _percent_of_hours(run: AermodRun, kind: Literal["calm", "missing"]) -> tuple[float, Place]:
-    """Return the percentage of calm or of missing hours, from the listing or else the surface file, and its line."""
-    if run.listing:
-        weather = run.listing.report.weather
-        count = weather.calm_hours if kind == "calm" else weather.missing_hours
-        if weather.hours and count is not None:
-            return 100 * count / weather.hours, Place(str(run.listing.file), weather.lines[f"{kind}_hours"])
-    if hours := hours_used(run):
-        flags = hours.calm if kind == "calm" else hours.missing
-        return 100 * float(flags.mean()), run.place("SURFFILE")
-    raise NotEvaluated("neither a listing nor the surface file shows the hours of weather")
-
-
-@check(
-    "weather.missing",
-    "error",
-    "aermod",
-    basis=basis.AERMOD,
-    request="Use weather that is at least 90% complete.",
-    thresholds=("missing_percent",),
-)
-def missing(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """Under 10% of the hours are missing."""
-    percent, place = _percent_of_hours(run, "missing")
-    allowed = context.limit["missing_percent"]
-    if percent > 0 and percent >= allowed:
-        message = f"{percent:.1f}% of the hours of weather are missing, where under {allowed:g}% is asked for."
-        yield finding_at(place, message, found=f"{percent:.1f}%", expected=f"under {allowed:g}%")
-
-
-@check(
-    "weather.calms",
-    "warning",
-    "aermod",
-    basis=basis.PRACTICE,
-    request="Process the weather with one-minute winds, or show that the calms do not hide the highest values.",
-    thresholds=("calm_percent",),
-)
-def calms(context: Context, run: AermodRun) -> Iterator[Finding]:
-    """Calm hours, for which the model computes nothing, are at most 10%."""
-    percent, place = _percent_of_hours(run, "calm")
-    allowed = context.limit["calm_percent"]
-    if percent > allowed:
-        message = f"{percent:.1f}% of the hours are calm, and the model computes nothing for them."
-        yield finding_at(
-            place, message, found=f"{percent:.1f}%", expected=f"at most {allowed:g}%", effect="understates"
         )

@@ -1,4 +1,4 @@
-"""Whether a surface file is as AERMET leaves one: its calms, its gaps and its winds."""
+"""Whether a surface file is as AERMET leaves one: its calms, its gaps, its winds and what it derives."""
 
 from __future__ import annotations
 
@@ -19,6 +19,9 @@ from postproc.support.wording import counted
 
 _VON_KARMAN = 0.4
 _FRICTION_MISS = 0.06  # untouched files agree within 1%; the rest allows for three printed decimals
+_LAYER_MISS = 0.15  # early versions of AERMET have 2,300 for 2,400
+_HIGHEST_MIXING_M = 4000.0
+_RHO_CP_T = 105_000 * 1004 / 287  # p cp / R in J/m³, at the highest pressure on the ground
 _FEW = 0.002  # the share of hours that may miss by chance
 _HALF_A_YEAR = 4000  # valid hours, among which every kind of wind turns up
 _FINE_SPEEDS = 150  # hourly reports in whole knots give about 40 distinct speeds, and one-minute winds hundreds
@@ -70,6 +73,9 @@ def _oddities(context: Context, run: AermodRun, surface: SurfaceFile, hours: Col
     oddities = [*_blanked_hours(hours, is_on_site=is_on_site), *_changed_winds(hours, is_on_site=is_on_site)]
     if run.profile:
         oddities += _other_winds_in_profile(hours, run.profile.columns)
+    if not is_on_site:
+        oddities += _changed_layers(hours)
+        oddities += _tower_in_profile(hours, run.profile.columns) if run.profile else []
     return [*oddities, *_absent_winds(hours), *_thin_quarters(hours, context.limit["quarter_missing_percent"])]
 
 
@@ -137,6 +143,41 @@ def _other_winds_in_profile(hours: Columns, levels: Columns) -> list[_Oddity]:
     is_odd = np.zeros(len(hours["date"]), bool)
     is_odd[rows[is_shared & is_other]] = True
     return _in_hours(is_odd, "the profile file has another wind at the same height", _FEW * len(is_odd))
+
+
+def _changed_layers(hours: Columns) -> Iterator[_Oddity]:
+    """Yield an oddity if the mixing heights, or the Obukhov lengths by night, do not follow from the friction velocity.
+
+    The mechanical mixing height moves from the last hour's towards 2,400 u*^1.5, with a time scale of itself ÷ 2 u*.
+    By night L = p cp u*³ / (R k g |H|), or with ADJ_U* 1,100 u*² if that is more. Only a longer one is looked for.
+    """
+    friction, mixing_m = hours["friction_velocity_m_s"], hours["mechanical_mixing_height_m"]
+    is_valid, before_m = ~hours["calm"] & ~hours["missing"] & (friction > 0), np.roll(mixing_m, 1)
+    steady_m = np.minimum(2400 * friction**1.5, _HIGHEST_MIXING_M)
+    smoothed_m = steady_m + (before_m - steady_m) * np.exp(-2 * 3600 * friction / before_m)
+    is_odd = mixing_m > (1 + _LAYER_MISS) * np.maximum(smoothed_m, steady_m) + 2
+    is_odd |= mixing_m < (1 - _LAYER_MISS) * np.minimum(smoothed_m, steady_m) - 2
+    words = "the mechanical mixing height does not follow from the friction velocity"
+    yield from _in_hours(is_odd & is_valid & (before_m > 0), words, _FEW * len(friction), "warning")
+    most, cooling_w_m2 = friction + 0.0005, -hours["heat_flux_w_m2"] - 0.05  # each at the end of its rounding
+    longest_m = np.maximum(_RHO_CP_T * most**3 / (_VON_KARMAN * 9.81 * cooling_w_m2), 1100 * most**2)
+    is_odd = (cooling_w_m2 > 0) & (hours["obukhov_length_m"] > (1 + _LAYER_MISS) * longest_m + 1)
+    words = "the night is less stable than its friction velocity and heat flux make it"
+    yield from _in_hours(is_odd & is_valid, words, _FEW * len(friction), "warning")
+
+
+def _tower_in_profile(hours: Columns, levels: Columns) -> Iterator[_Oddity]:
+    """Yield an oddity if the profile file of an airport has what only a tower measures: turbulence, or more levels."""
+    rows = rows_at(hours["date"], levels["date"])
+    sigma_theta, sigma_w = levels["sigma_theta_deg"], levels["sigma_w_m_s"]
+    has_turbulence = np.zeros(len(hours["date"]), bool)
+    has_turbulence[
+        rows[(rows >= 0) & (((sigma_theta > 0) & (sigma_theta < 99)) | ((sigma_w > 0) & (sigma_w < 99)))]
+    ] = True
+    no_tower = "though the header names no on-site station"
+    yield from _in_hours(has_turbulence, f"the profile file has measured turbulence, {no_tower}", severity="warning")
+    has_levels = np.bincount(rows[rows >= 0], minlength=len(has_turbulence)) > 1
+    yield from _in_hours(has_levels, f"the profile file has several levels, {no_tower}", severity="warning")
 
 
 def _absent_winds(hours: Columns) -> Iterator[_Oddity]:
