@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from modelprep.audit.application.expected import Application
 from modelprep.audit.application.roads import road_beneath
@@ -148,7 +149,7 @@ def _pieces(application: Application, releases: Sequence[Release], name_by_id: d
     """
     expected = application.in_aermod
     divisible = [name for name, source in expected.items() if source.type not in STACKS]
-    tree = shapely.STRtree([expected[name].footprint for name in divisible])
+    tree = shapely.STRtree([ground_of(expected[name]) for name in divisible])
     roads = [source for source in application.sources.values() if isinstance(source, Road)]
     pieces = {}
     for release in releases:
@@ -160,8 +161,16 @@ def _pieces(application: Application, releases: Sequence[Release], name_by_id: d
         elif road := road_beneath(roads, release):
             pieces[release] = road.id
         elif len(beneath := tree.query(release.footprint.centroid, "dwithin", _SAME_SPOT_M)):
-            pieces[release] = divisible[beneath[0]]
+            names = (divisible[index] for index in beneath)
+            pieces[release] = min(names, key=lambda name: expected[name].footprint.distance(release.footprint))
     return pieces
+
+
+def ground_of(release: Release) -> BaseGeometry:
+    """The ground that a source covers. A volume's is a square with sides of 4.3 σy round its centre."""
+    if release.type != "VOLUME" or not release["sigma_y_m"] > 0:
+        return release.footprint
+    return release.footprint.buffer(2.15 * release["sigma_y_m"], cap_style="square")
 
 
 def _likeness(modeled: Release, expected: Release) -> float:

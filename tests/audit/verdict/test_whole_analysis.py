@@ -48,6 +48,18 @@ def test_a_threshold_of_risk_is_judged(sample, times, passes):
     assert (row.concentration_ug_m3, row.passes) == (pytest.approx(index, rel=1e-3), passes)
 
 
+@pytest.mark.parametrize(("times", "passes"), [(1.1, None), (2.5, True)])
+def test_a_part_time_source_must_fit_on_top_of_the_other_scenarios_risk(sample, times, passes):
+    """The vent stands by for the dryer. Each scenario is at most the run's 70.03 µg/m³, and both twice that."""
+    sample.thresholds["model_receptors"] = 0
+    sample.application('id = "VENT"', 'id = "VENT"\nhours_per_year = 4000').application('"0.5 lb/hr"', '"0 lb/hr"')
+    standby = 'off = ["DRYER"]\nemission = [{ source = "VENT", pollutant = "toluene", rate = "0.5 lb/hr" }]'
+    sample.application(r"\Z", f'\n[[scenario]]\nname = "Standby"\n{standby}\n')
+    review = sample.application(r"\Z", f"\n[risk]\nhazard_threshold = {times * 70.03 / 5000}\n").review()
+    (row,) = (row for row in review.comparisons if row.pollutant.startswith("Hazard index"))
+    assert (row.passes, "for part of the year" in row.working) == (passes, not passes), row.working
+
+
 HEAD = "* AERMOD (24142 ):  Run\n* AERMET ( 24142):\n* MODELING OPTIONS USED:   RegDFAULT  CONC  ELEV  RURAL\n"
 PLACE = (10.0, 20.0)
 

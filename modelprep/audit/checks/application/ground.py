@@ -15,6 +15,7 @@ from modelprep.audit.checking.registry import NotApplicable, NotEvaluated
 from modelprep.audit.checking.run_values import Floats, at_receptor, points_of, spot
 from modelprep.audit.corrections import set_fields, set_receptors
 from modelprep.audit.findings import Finding
+from modelprep.audit.reproduce.materiality import is_material
 from modelprep.audit.submittal.releases import Release
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.facility.model.facility import Facility
@@ -58,7 +59,7 @@ def _base(
     """Yield a finding if a source's base is above its ground, or far from it. One that is a little lower is a note.
 
     ``around_m`` are the elevations of the nearest receptors. Where the application gives one elevation for the whole
-    site, a base may differ from that as the ground round it does.
+    site, a base may differ from that as the ground round it does. Another plant's is a note if it changes no verdict.
     """
     assert release.source is not None and release.source.elevation_m is not None
     base_m, allowed_m = release.source.elevation_m, context.limit["elevation_m"]
@@ -82,17 +83,19 @@ def _base(
     if abs(lift_m) <= allowed_m and not is_gross:
         return
     found, expected = f"{figure(base_m)} m", f"{figure(stated_m)} m"
+    levelled = set_fields(f"the base of {release.id} at {expected}", [release.id], elevation_m=stated_m)
+    is_open = lift_m > 0 and (stated is not None or is_material(context, run, [levelled]) is not False)
     yield release.finding(
         "LOCATION",
         f"The base elevation of {release.id} is {found} in the model, but {expected} {whose}.",
         found=found,
         expected=expected,
         cause=cause,
-        severity="error" if is_gross or (lift_m > 0 and stated) else "warning" if lift_m > 0 else "note",
+        severity="error" if is_gross or (lift_m > 0 and stated) else "warning" if is_open else "note",
         effect="unknown" if is_gross else "understates" if lift_m > 0 else "overstates",
         kind="elevation",
         explains=("elevations", "PROFBASE", f"elevation_m {release.id}"),
-        corrections=(set_fields(f"the base of {release.id} at {expected}", [release.id], elevation_m=stated_m),),
+        corrections=(levelled,),
     )
 
 

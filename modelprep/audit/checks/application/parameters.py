@@ -181,7 +181,7 @@ def _comparable_values(modeled: ModeledSource, release: Release, expected: Relea
         pairs.pop("y_side_m", None)
         if expected.area and (release.type != expected.type or release.type in ("AREAPOLY", *RECTANGLES)):
             pairs["area"] = _Pair(sum(piece.area for piece in modeled.pieces), expected.area)
-    elif len(modeled.pieces) > 1:
+    elif len(modeled.pieces) > 1 and not release["sigma_y_m"] > expected["sigma_y_m"]:  # a piece may be narrower
         pairs.pop("sigma_y_m", None)
     return pairs
 

@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from shapely import affinity
+from shapely import affinity, minimum_bounding_radius
 
+from modelprep.audit.application.pairing import ground_of
 from modelprep.audit.application.reconcile import ModeledSource
 from modelprep.audit.application.roads import distance_off
 from modelprep.audit.application.slips import shift_cause
@@ -22,6 +23,8 @@ from modelprep.audit.submittal.releases import RECTANGLES, SPREAD, Release
 from modelprep.audit.submittal.runs import AermodRun
 from modelprep.facility.model import sources as kinds
 from postproc.support.wording import figure
+
+_LOPSIDED = 0.15  # the share of a split source's length by which the centre of its emission may be off its middle
 
 
 @check(
@@ -46,6 +49,8 @@ def position(context: Context, run: AermodRun) -> Iterator[Finding]:
         modeled, stated = modeled_by_name[name], context.application.sources[name]
         if isinstance(stated, kinds.Polygon) and not stated.ring:
             continue
+        if len(modeled.pieces) > 1:
+            yield from _scattered(context, modeled, tolerance_m)
         if isinstance(stated, kinds.Road):
             yield from _off_the_road(stated, modeled, origin, tolerance_m)
             continue
@@ -81,6 +86,34 @@ def position(context: Context, run: AermodRun) -> Iterator[Finding]:
             explains=(*consequences, "distance"),
             corrections=corrections if release.source and modeled.footprint.geom_type == "Point" else (),
         )
+
+
+def _scattered(context: Context, modeled: ModeledSource, tolerance_m: float) -> Iterator[Finding]:
+    """Yield a finding if the pieces of a split source spread beyond it, or carry its emission towards one end.
+
+    They are measured from their own middle, since the position of the whole has a test of its own.
+    """
+    stated, expected = context.application.sources[modeled.name], context.application.in_aermod.get(modeled.name)
+    pieces = [piece for piece in modeled.pieces if not piece.footprint.is_empty and piece.rate > 0]
+    if not pieces:
+        return
+    centres = np.array([piece.footprint.centroid.coords[0] for piece in pieces])
+    middle, size_m = np.array(modeled.footprint.centroid.coords[0]), 2 * minimum_bounding_radius(modeled.footprint)
+    if expected and expected.type == "VOLUME" and not isinstance(stated, kinds.Road):
+        size_m = 2 * minimum_bounding_radius(ground_of(expected))
+        distances_m = np.hypot(*(centres - middle).T)
+        if distances_m.max() > size_m / 2 + tolerance_m:
+            piece, found = pieces[int(distances_m.argmax())], f"{figure(distances_m.max(), 3)} m"
+            message = f"{modeled.name} is split into pieces that spread beyond it: {piece.id} is {found} from their"
+            message += f" middle, and the application's source reaches {figure(size_m / 2, 3)} m."
+            yield piece.finding("LOCATION", message, found=found, effect="understates", kind="pieces")
+            return
+    off_m = math.dist(np.average(centres, axis=0, weights=[piece.rate for piece in pieces]), middle)
+    if off_m > tolerance_m + _LOPSIDED * size_m:
+        message = f"The rate of {modeled.name} is not shared evenly among its pieces: the centre of its emission is"
+        message += f" {figure(off_m, 3)} m from its middle."
+        request = "Share the rate among the pieces by their size, or state each as a source in the application."
+        yield modeled.first.finding("emission_rate", message, severity="warning", kind="shares", request=request)
 
 
 def _off_the_road(
