@@ -150,7 +150,7 @@ class _AermodTrials:
             field = self._field_at(setup, decks, (self._worst_receptors(decks) + known[:: len(known) // _SAMPLE]))
             while True:
                 peaks = field.setup.receptors[_highest_receptors(field.statistics.values(), 1)]
-                if not len(more := _nearest(known, peaks, _NEIGHBOURS).distinct(field.setup.receptors)):
+                if not len(more := _nearest(known, peaks, _NEIGHBOURS).not_among(field.setup.receptors)):
                     break
                 field = field.extended(more, self._at_known_receptors(setup, decks, more))
             yield field

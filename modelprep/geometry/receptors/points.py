@@ -107,6 +107,11 @@ class Receptors:
             seen.add(place)
         return self[kept]
 
+    def not_among(self, known: Receptors) -> Receptors:
+        """These receptors, less all that stand where a ``known`` one does, whether they have a name or not."""
+        seen = set(known.places)
+        return self[[index for index, place in enumerate(self.places) if place not in seen]]
+
     def on_level(self, level: float) -> Receptors:
         """These receptors on flat ground: each unknown elevation becomes ``level``, in m.
 
