@@ -1,10 +1,10 @@
-"""A second invented plant, and its tables from the sketches in the two text files beside this one.
+"""A second invented plant, and its tables from the sketches in the text files beside this one.
 
 In a sketch, "== name; kind; encoding; delimiter" starts a table and "-- name" a sheet. A row's cells are parted by |,
 and its {fields} are filled from the plant. A row that starts with * stands for each stack, + each emission, % each
 pollutant, # each corner of the fence, and & each emission in groups, with what follows a second & under each group. ~
 strikes a row out. The cells < and ^ are merged with the one to the left and above. @ starts a number format, and
-^^a^^ is a superscript.
+^^a^^ is a superscript. In 35~~42 the first figure is struck out.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 
 from benchmarks.tables.plant import G_S_PER_LB_HR, Stack, sexagesimal
-from benchmarks.tables.saving import Saved, Sheet, Shown, marked
+from benchmarks.tables.saving import Saved, Sheet, Shown, marked, revised
 
 CAS = {"Formaldehyde": "50-00-0", "Methanol": "67-56-1", "Styrene": "100-42-5", "Toluene": "108-88-3"}
 _WEIGHTS = {"Formaldehyde": 30.03, "Methanol": 32.04, "Styrene": 104.15, "Toluene": 92.14}
@@ -116,6 +116,8 @@ def _filled(line: str) -> Iterator[str]:
 
 def _cell(text: str) -> object:
     text, _, number_format = text.partition("@")
+    if "~~" in text:
+        return revised(*text.split("~~"))
     if "^^" in text:
         return marked(*text.split("^^"))
     if re.fullmatch(r"-?\d+(\.\d+)?", text):
@@ -141,12 +143,15 @@ def _sheet(sketch: str) -> Sheet:
     return Sheet(name, [[_cell(text) for text in cells] for cells in rows], ranges, struck)
 
 
-def sketched_tables(file: str) -> Iterator[tuple[str, Saved, bool]]:
-    """Yield each table's name, its sheets, and whether it is the fence. Plain sheets give the rest of a plant."""
+def sketched_tables(file: str, *, whole: bool = False) -> Iterator[tuple[str, Saved, bool]]:
+    """Yield each table's name, its sheets, and whether it is the fence.
+
+    Plain sheets give the rest of the plant, unless the sketches are ``whole``.
+    """
     for table in f"\n{Path(__file__).with_name(file).read_text(encoding='utf-8')}".split("\n== ")[1:]:
         title, *sheets = table.split("\n-- ")
         name, *saved_as = title.split("; ")
-        if not (is_fence := "\n#" in table):
+        if not (is_fence := "\n#" in table) and not whole:
             sheets += [] if re.search(r"\{(all_)?h_", table) else [_PLAIN_STACKS]
             sheets += [] if re.search(r"\{(all_)?(r|F|across)", table) else [_PLAIN_RATES]
         yield re.sub(r"\W+", "_", name), Saved([_sheet(sheet) for sheet in sheets], *saved_as), is_fence

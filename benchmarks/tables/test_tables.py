@@ -16,6 +16,8 @@ ON_PURPOSE = {
     "third_uncontrolled_and_controlled": (REFUSED, '"Uncontrolled (lb/hr)" = "Note"'),
     "fourth_Canadian_source_summary": (WITHHELD, "Height Above Roof"),
     "fourth_rate_words_around_each_name": (WITHHELD, "Total VOC"),
+    "fifth_calculation_sheet": (REFUSED, '"Uncontrolled Emissions (lb/hr)" = "Note"'),
+    "fifth_by_pollutant_dittos": (REFUSED, "not vertical, but not which way"),
 }
 
 

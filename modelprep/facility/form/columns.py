@@ -95,7 +95,7 @@ _ALL = (
         "Release Height – AGL",
         f"({_STACK}|source|flare|actual|physical|release|rel){{0,3}}(height|ht|hgt|hght)(hs?)?|hs|h",
     ),
-    FormColumn("temperature", "Temperature", f"{_GAS}(temp(erature)?(ts?)?|ts?)", units.TEMPERATURE, "°F"),
+    FormColumn("temperature", "Temperature", f"{_GAS}(te?mp(erature)?(ts?)?|ts?)", units.TEMPERATURE, "°F"),
     FormColumn("velocity", "Exit Velocity", f"{_GAS}(vel(oc(ity)?)?(vs?)?|speed|vs?)", units.VELOCITY, "ft/sec"),
     FormColumn("flow", "Exhaust Flow", f"{_GAS}(vol(ume|umetric)?)?{_GAS}flow(rate)?", units.FLOW, "acfm"),
     _feet(

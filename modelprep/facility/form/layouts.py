@@ -15,6 +15,7 @@ from modelprep.facility.form.outlets import source_type
 from modelprep.facility.form.rate_heads import USUAL_RATE
 from modelprep.facility.form.rate_layouts import find_rates, rate_blocks
 from modelprep.facility.form.roles import settle_roles
+from modelprep.facility.form.shorthand import fill_dittos
 from modelprep.facility.form.tables import AREAS, BUOYANT, MORE, PITS, RATES, TABLES, VERTICES, FormTable, table_with
 from modelprep.facility.tables.cells import NOTHING, SheetRow, has_number
 from modelprep.facility.tables.headings import REMARK_KEY, Heading
@@ -26,6 +27,7 @@ _TABLE_OF = {kind: table for table in TABLES for kind in table.types if table is
 
 def form_blocks(whole: TableBlock, names: SourceNames) -> Iterator[TableBlock]:
     """Yield the tables of the form under one set of headings. A block that is none of them has no ``table``."""
+    fill_dittos(whole)
     for block in _side_by_side(whole):
         settle_roles(block, names)
         find_rates(block, names)

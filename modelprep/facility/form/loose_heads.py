@@ -19,6 +19,7 @@ _OUTLET = (
 )
 _SOURCE = f"{_OUTLET} emission emissions point pt source src ep rp"
 _GAS = f"{_SOURCE} gas gases air stream effluent actual act"
+_POINTS = f"{_OUTLET} does it exhausts discharges vents vented exits releases points directed oriented facing"
 _ABOVE_GROUND = re.compile(
     r"(?i)(?<![a-z])((above|abv\.?|from|over)[ _-]+(the |local |finished )?(ground|grade|grnd|gnd)"
     r"([ _-]+(level|surface))?|a\.?g\.?l\.?)(?![a-z])"
@@ -53,9 +54,12 @@ _WORDINGS = {
     "flow": _wording("flow flows flowrate airflow flw", others=f"{_GAS} rate volume vol volumetric total wet fan q"),
     "orientation": _wording("orientation orient direction dir", others=f"{_GAS} flow"),
     "rain_cap": _wording(
-        "cap caps capped raincap rainhat weathercap hat",
-        others=f"{_OUTLET} rain weather has have does with equipped fitted installed present there on",
+        "cap caps capped raincap rainhat weathercap hat cowl obstruction obstructions obstructed",
+        others=f"{_OUTLET} rain weather has have does with equipped fitted installed present there on or other",
     ),
+    "vertical": _wording("vertical vertically upward upwards", others=_POINTS),
+    "horizontal": _wording("horizontal horizontally sideways", others=_POINTS),
+    "downward": _wording("downward downwards", others=_POINTS),
     "fence_distance": _wording(
         "distance dist",
         "fence fenceline boundary property propertyline",

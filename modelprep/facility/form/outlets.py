@@ -9,17 +9,29 @@ from modelprep.facility.model.units import BadValueError
 from modelprep.facility.tables.heading_words import words
 
 DIRECTIONS = {
-    0.0: r"v|vert(ical(ly)?)?( up(wards?)?)?|up(wards?)?( vertical)?|default",
-    90.0: r"h|hor(iz(ontal(ly)?)?)?|horz|side( ?wall|ways)?|pointhor",
-    180.0: r"d|down(wards?)?( facing)?( vent)?|goose ?neck|vertical down(wards?)?",
+    0.0: r"v|vert(ical(ly)?)?( up(wards?)?)?|(straight )?up(wards?)?( vertical| facing)?|default|top|"
+    r"(vertical )?up ?blast|(no|zero) loss",
+    90.0: r"h|hor(iz(ontal(ly)?)?)?|horz|(horizontal )?(side( ?wall|ways)?|(wall )?louv(er|re)(s|e?d)?)|pointhor|"
+    r"lateral|(through|thru|out)( the)? (side ?wall|wall|side)",
+    180.0: r"d|(vertical(ly)? |facing |turned )?down(wards?)?( facing)?|down ?(blast|turn(ed)?)|goose ?neck|"
+    r"candy cane|inverted( [uj])?",
 }
 """The words for each direction of an outlet, by its degrees from straight up."""
 YES_NO_DIRECTIONS = {"vertical": 0.0, "horizontal": 90.0, "downward": 180.0}
 """The keys of the columns that ask whether a stack points one way, and that way."""
 
-_OPEN = re.compile(r"\b(uncapped|unobstructed|unrestricted|open|(no|not|without( a)?|w o) (rain ?)?(cap(ped)?|hat))\b")
-_CAPPED = re.compile(r"\b((with( a)?|w) )?((rain|weather) ?)?(cap(ped)?|hat)\b|\b(pointcap|obstructed)\b")
+# A hinged cap or a rain sleeve is not among these: it may leave the flow free.
+_CAP = r"(fixed )?(((rain|weather|china|cone|conical|mushroom) ?)?(cap(ped)?|hat)|(rain|weather) ?(cover|hood)|cowl)"
+_OPEN = re.compile(
+    rf"\b(un(capped|covered|obstructed|restricted)|open( ended)?|"
+    rf"((with )?no|no[nt]|without( a)?|w o) ({_CAP}|obstruct(ed|ions?)))\b"
+)
+_CAPPED = re.compile(rf"\b((with( a)?|w) )?({_CAP}|mushroom)\b|\b(pointcap|obstructed)\b")
 _IDLE = re.compile(r"\b(stack|vent|point|source|discharge|release|outlet|exhaust|and)\b")
+_WORSE = re.compile(
+    r"\b(capped|(rain|weather|china|cone|conical|with( a)?|w) ?(cap|hat|cover)|mushroom|cowl|horizontal(ly)?|horiz|"
+    r"side ?(wall|ways|discharge)|down ?(wards?|blast|turned)|goose ?neck|obstructed)\b"
+)
 
 
 class Discharge(NamedTuple):
@@ -34,10 +46,16 @@ def read_discharge(text: str) -> Discharge | None:
     said, is_open = _OPEN.subn(" ", words(text))
     said, is_capped = _CAPPED.subn(" ", said)
     said = " ".join(_IDLE.sub(" ", said).split())
+    said = said.removesuffix(" fan").removesuffix(" flow")  # "Fan" alone does not say which way it blows
     angle = next((angle for angle, pattern in DIRECTIONS.items() if re.fullmatch(pattern, said)), None)
     if (said and angle is None) or (is_open and is_capped) or not words(text):
         return None
     return Discharge(angle, bool(is_capped) if is_open or is_capped else None)
+
+
+def names_worse_outlet(text: str) -> bool:
+    """Whether a text mentions an outlet that lessens plume rise, such as a cap, whatever else it says."""
+    return _WORSE.search(words(text)) is not None
 
 
 def source_type(text: str) -> str:

@@ -31,9 +31,10 @@ _PERIODS = {
 }
 _PERIOD_WORDS = {period: re.compile(rf"(?i)(?<![\w.])({pattern})\b") for period, pattern in _PERIODS.items()}
 _RATE_WORDS = re.compile(
-    r"(?i)\b(emissions?|emiss|emis|emitted|rates?|er|q|pte|potential([- ]to[- ]emit)?|max(imum)?|peak|hourly|"
+    r"(?i)\b(emissions?|emiss|emis|emitted|rates?|er|qs?|pte|potential([- ]to[- ]emit)?|max(imum)?|peak|hourly|"
     r"short[- ]?term|worst[- ]case|modell?ed|proposed|requested|allowable|permit(ted)?( limit)?|(un)?controlled|"
-    r"(after|with|post)[- ]controls?|mass|amount|amt|value|quantity|qty|estimated|calculated|projected)\b\.?"
+    r"(after|with|post)[- ]controls?|mass|amount|amt|value|quantity|qty|estimated|calculated|projected|"
+    r"(pt|vl)emis|em(is)?rate)\b\.?"
 )
 _IDLE_WORDS = re.compile(
     r"(?i)\b(of|for|from|by|in|at|per|air|toxics?|pollutants?|contaminants?|sources?|stacks?|[ht]aps?)\b(?!-)"

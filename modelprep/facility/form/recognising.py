@@ -11,6 +11,7 @@ from modelprep.facility.form.block import TableBlock
 from modelprep.facility.form.heads import read_head
 from modelprep.facility.form.loose_heads import read_by_unit
 from modelprep.facility.form.outlets import read_discharge
+from modelprep.facility.form.shorthand import spell_out_codes
 from modelprep.facility.tables.headings import Heading
 
 _OF_STACKS = ("height", "diameter", "flow", "velocity", "temperature", "orientation")
@@ -18,11 +19,10 @@ _QUALIFIER = re.compile(
     r"(?i)\b(min(imum)?|max(imum)?|avg|average|mean|typical|normal|nominal|design|approx(imate)?|est(imated)?|measured|"
     r"proposed|modell?ed|desc(ription)?|value|amt|measure|rated|calc(ulated)?|reported|tested|as[- ]built)\b\.?"
 )
-_LEGEND = re.compile(r"\b(\w{1,3}) ?= ?([A-Za-z][^,;()=]*)")
 
 
 def recognise_columns(block: TableBlock) -> None:
-    """Amend a block's unknown headings in place, if it is of stacks, and spell out codes that a heading explains."""
+    """Amend a block's unknown headings in place, if it is of stacks, and spell out codes that a legend explains."""
     if block.keys.isdisjoint(_OF_STACKS):
         return
     found: dict[str, dict[int, Heading]] = {}
@@ -33,8 +33,7 @@ def recognise_columns(block: TableBlock) -> None:
     for heads in found.values():
         if len(heads) == 1:
             index, block.heads[index] = heads.popitem()
-    for index in block.columns("type", "outlet", "orientation", "datum"):
-        _spell_out(block, index)
+    spell_out_codes(block)
 
 
 def _qualified(text: str) -> Heading | None:
@@ -52,11 +51,3 @@ def _outlets(block: TableBlock, index: int) -> Heading | None:
         len(cell) > 4 and out and (out.angle or out.capped) for cell, out in zip(cells, outlets, strict=True)
     )
     return Heading(block.heads[index].text, "outlet") if is_plain and all(outlets) and block.heads[index].text else None
-
-
-def _spell_out(block: TableBlock, index: int) -> None:
-    """Replace a column's codes by the words that its heading gives for them, as in "Type (P = point, C = capped)"."""
-    legend = {code.casefold(): meaning.strip() for code, meaning in _LEGEND.findall(block.heads[index].text)}
-    for position, row in enumerate(block.rows if legend else ()):
-        if meaning := legend.get(row.cell(index).casefold()):
-            block.rows[position] = row.with_cell(index, meaning)

@@ -30,8 +30,6 @@ _NOTE = re.compile(
     r".*(source data|emission rates|polygon vertices)\b)"
 )
 
-_DITTO = frozenset(('"', "”", "〃", "''", "ditto"))
-
 
 def _is_sum(pollutant: str, source: str) -> bool:
     """Whether a pollutant's cell labels a sum, like "Total HAPs" or "S1 subtotal", and not "Total xylenes"."""
@@ -64,7 +62,7 @@ class RowSorter:
         if self._of_plain_rate is None or len(row.cells) <= self._last_of_plain_rate:
             return False
         name, pollutant, rate = self._of_plain_rate(row.cells)
-        return bool(name and pollutant) and rate[:1].isdigit() and name not in _DITTO and not names_total(pollutant)
+        return bool(name and pollutant) and rate[:1].isdigit() and not names_total(pollutant)
 
     def _is_labelled_total(self, row: SheetRow) -> bool:
         """Whether a row of rates is called a total elsewhere than in its ID: in its description, or beside no ID."""
@@ -166,7 +164,7 @@ class RowSorter:
         """A row with its empty ID taken from the row above, and its pollutant too if it only adds another period."""
         if self._table not in (RATES, POLYGONS, VERTICES) or above.number != row.number - 1:
             return row
-        if "" not in row.cells and _DITTO.isdisjoint(row.cells) and len(row.cells) >= len(self._plan.heads):
+        if "" not in row.cells and len(row.cells) >= len(self._plan.heads):
             return row
         if "pollutant" in self._block.given and all(map(NUMBER.fullmatch, filter(None, row.cells))):
             return row  # numbers alone under pollutants across may be their sums
@@ -177,7 +175,7 @@ class RowSorter:
         if not self._text(row, "pollutant") and (adds_period if is_same_source else is_by_pollutant):
             keys += ["pollutant", "cas"]
         for key in keys:
-            is_empty = key in columns and (not self._text(row, key) or self._text(row, key) in _DITTO)
+            is_empty = key in columns and not self._text(row, key)
             if is_empty and (text := self._text(above, key)):
                 column = self._plan.columns[key]
                 cells = [row.cell(index) for index in range(len(self._plan.heads))]

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
+from modelprep.facility.form.outlets import names_worse_outlet
 from modelprep.facility.model import units
 from modelprep.facility.tables.axes import names_nad27
 from modelprep.facility.tables.cells import NUMBER, SheetRow
@@ -34,8 +35,10 @@ _MEASURE = re.compile(r"\b(rates?|emissions|height|hours|stacks|units|vents|sour
 _ANSWERS = ("y", "yes", "n", "no", "true", "false", "x")
 _SHARE_OF_TOTAL = re.compile(r"(?i)(%|percent) of (the )?(overall|total|facility)\b")
 _OTHER_SYSTEM = re.compile(r"\b(units|uom|unit of|crs|epsg|coordinate system)\b")
-_WORSE_OUTLET = re.compile(r"\b(capped|rain ?(cap|hat)|horizontal|downward|goose ?neck|obstructed)\b")
-_OF_THE_OUTLET = re.compile(r"obstruct|\b(vertical|caps?|covered|downward|goose ?neck|fugitive)\b")
+_OF_THE_OUTLET = re.compile(
+    r"obstruct|\b(vert(ical(ly)?)?|horiz\w*|(up|down)wards?|side ?wall|cap(s|ped)?|"
+    r"hat|cover(ed)?|goose ?neck|fugitive)\b"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -69,7 +72,7 @@ def column_may_matter(heading: str, cells: Sequence[str]) -> bool:
         return True
     if _OF_THE_OUTLET.search(words(heading)) and any(words(cell) in _ANSWERS for cell in filled):
         return True
-    return any(_WORSE_OUTLET.search(words(cell)) or names_nad27(words(cell)) or _holds_rate(cell) for cell in filled)
+    return any(names_worse_outlet(cell) or names_nad27(words(cell)) or _holds_rate(cell) for cell in filled)
 
 
 def _is_property(heading: str, cells: Collection[str]) -> bool:
