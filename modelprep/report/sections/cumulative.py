@@ -152,5 +152,5 @@ def _contributions(assessment: Assessment) -> Table:
     )
     note = "A violation is one rank at one receptor."
     if any(row[3] is None for row in rows):
-        note += " Where they are not counted, the project's own highest impact at those receptors stands for its share."
+        note += " Where they are not counted, the project's highest share is an upper bound."
     return Table("Violations, and the project's highest share in any", columns, rows, note, sheet="Contributions")
