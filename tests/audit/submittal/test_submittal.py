@@ -135,8 +135,9 @@ def test_a_run_with_an_error_gives_no_pass(sample):
     assert "results.limits" not in review.passed
 
 
-def test_a_maximum_on_the_edge_gives_no_pass(sample):
-    assert [one.passes for one in peak_at(sample, 500, 0).review().comparisons] == [None, None]
+def test_a_maximum_on_the_edge_gives_no_pass_for_its_own_period(sample):
+    passes = {one.period: one.passes for one in peak_at(sample, 500, 0).review().comparisons}
+    assert passes == {"annual": True, "15-min": None}  # only the highest hour was moved there
 
 
 def test_the_workbook_of_the_form_serves_as_the_application(sample):
@@ -152,7 +153,7 @@ def test_numbers_beyond_reason(sample, line):
 
 def test_results_are_scaled_to_the_rates_of_the_application(sample):
     review = sample.application(r'rate = "([\d.]+) lb', lambda m: f'rate = "{100 * float(m[1])} lb').review()
-    assert [one.check for one in review.findings] == ["application.rate", "results.limits"]
+    assert sorted(one.check for one in review.findings) == ["application.rate", "results.limits"]
     assert review.comparisons[0].concentration_ug_m3 == pytest.approx(100 * 70.03167, rel=0.001)
 
 
