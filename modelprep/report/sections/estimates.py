@@ -14,7 +14,7 @@ from modelprep.report.document import Block, Bullets, Column, Map, Paragraph, Ro
 from modelprep.report.figures.maps.of_facility import layer_name, plot_plan
 from modelprep.report.figures.maps.sitemap import Feature, Layer, MapReceptors, SiteMap
 from modelprep.report.formats.text import sentences
-from modelprep.report.sections.terms import AGAINST_LIMIT, COORDINATES, POLLUTANT, UG, abbreviations, period_of
+from modelprep.report.sections.terms import AGAINST_LIMIT, POLLUTANT, UG, abbreviations, period_of
 from postproc.support.wording import some
 
 _PRINTED_MAPS = 2
@@ -75,17 +75,15 @@ def _table(own: Sequence[Estimate], found: Estimates) -> Table:
     rows: list[Row] = []
     for estimate in own:
         c = estimate.comparison
-        rows.append(
-            (c.pollutant, period_of(c), c.concentration, c.limit, c.ratio, c.impact.x, c.impact.y, standing(estimate))
-        )
+        rows.append((c.pollutant, period_of(c), c.concentration, c.limit, c.ratio, standing(estimate)))
     for added in found.sums:
         status = Status("Over", "bad") if added.outcome == "fail" else Status("Under", "plain")
-        rows.append((f"{added.group} (additive)", added.term, None, None, added.total, None, None, status))
+        rows.append((f"{added.group} (additive)", added.term, None, None, added.total, status))
     for estimate in found.risks:
         c = estimate.comparison
         name = c.pollutant.replace("Risk ", "Risk: ", 1)
-        rows.append((name, period_of(c), None, None, c.ratio, c.impact.x, c.impact.y, standing(estimate)))
-    columns = (POLLUTANT, Column("Period"), *AGAINST_LIMIT, *COORDINATES, Column("Estimate"))
+        rows.append((name, period_of(c), None, None, c.ratio, standing(estimate)))
+    columns = (POLLUTANT, Column("Period"), *AGAINST_LIMIT, Column("Estimate"))
     note = sentences("With any background.", abbreviations(estimate.comparison for estimate in own))
     return Table("The hourly model's highest concentrations", columns, rows, note, sheet="Estimates")
 
