@@ -1,4 +1,4 @@
-"""Backgrounds, timed emissions and Tier 3 NO2, against AERMOD on decks that are written here by hand.
+"""Backgrounds, timed emissions and Tier 3 NO2, against AERMOD on decks that are written here, without modelprep.
 
 Each is compared at five receptors, both as the pieces are summed and as the submittal's own deck gives it.
 """
@@ -44,7 +44,7 @@ SEASHR = [*lines("BACKGRND SEASHR", SEASON_HOUR), "BACKUNIT PPB"]
 
 @pytest.fixture
 def compare(epa, plant, tmp_path):
-    """Asserts that a facility's total for one limit is that of a hand-written deck, at every receptor."""
+    """Asserts that a facility's total for one limit is that of the test's own deck, at every receptor."""
     epa("AERMOD")  # without it, skip before years of weather are made
 
     def run(name, period, *, kind="naaqs", days=FIVE_YEARS, files=None, sources=({}, {}), emissions=({}, {}),
@@ -79,7 +79,7 @@ def compare(epa, plant, tmp_path):
 
         averaging, _, *rank = output.split()
         text = [
-            "CO STARTING", "TITLEONE By hand", f"MODELOPT DFAULT CONC {options}", f"AVERTIME {averaging}",
+            "CO STARTING", "TITLEONE Plain", f"MODELOPT DFAULT CONC {options}", f"AVERTIME {averaging}",
             f"POLLUTID {name.replace('.', '')}", *co, "RUNORNOT RUN", "CO FINISHED", "SO STARTING",
             f"LOCATION S1 POINT {plant.X} {plant.Y} 0", f"SRCPARAM S1 {rates[0]} 14 430 14 0.7",
             f"LOCATION S2 POINT {plant.X + 30} {plant.Y} 0", f"SRCPARAM S2 {rates[1]} 6 700 30 0.3", *so,
