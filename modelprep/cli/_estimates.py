@@ -19,8 +19,10 @@ def print_estimates(assessment: Assessment) -> None:
         if isinstance(block, Table):
             say()
             say("Estimates by the hourly model, which is not an approved model and grants no pass:")
-            shown = (0, 1, 2, 3, 4, 7)
-            rows = [["" if row[i] is None else block.columns[i].show(row[i]) for i in shown] for row in block.rows]
+            rows = [
+                ["" if cell is None else column.show(cell) for column, cell in zip(block.columns, row, strict=True)]
+                for row in block.rows
+            ]
             print_table(("Pollutant", "Period", "ug/m3", "Limit", "Of limit", "Estimate"), rows, numeric=(2, 3, 4))
         elif isinstance(block, Bullets):
             for item in block.items:

@@ -124,6 +124,7 @@ def test_the_search_finds_a_contribution_between_the_receptors(plant):
         project, total = 9 * hill(60, 540, 300), 900 * hill(900, 0, 100) + 165 * hill(60, 540, 250)
         found = np.zeros(len(receptors), VIOLATIONS)
         found["count"], found["part"] = total >= 156, project * (total >= 156)
+        found["rank"] = 4 * found["count"]
         dates = np.zeros(len(receptors), np.int64)
         return {
             by_kind["sil"]: DatedValues(project, dates),

@@ -1,6 +1,5 @@
 """Running SCREEN3, and checking its listings."""
 
-import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -92,12 +91,9 @@ def test_a_missing_or_wrong_program_is_a_model_error(tmp_path):
             run_screen3(program, "a title\nP\n")
 
 
-def test_a_program_that_hangs_is_stopped(monkeypatch):
-    started = subprocess.run
-    hang = ["-c", "import time; time.sleep(60)"]
-    monkeypatch.setattr(subprocess, "run", lambda _, **options: started([sys.executable, *hang], **options))
+def test_a_program_that_hangs_is_stopped():
     with pytest.raises(ModelError, match=r"stopped after 0\.1 s"):
-        run_screen3(sys.executable, "a title\n", timeout=0.1)
+        run_screen3(sys.executable, "import time; time.sleep(60)\n", timeout=0.1)  # Python runs its input
 
 
 def test_a_deck_that_is_cut_short_is_a_model_error(epa):
