@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from benchmarks.tables import fifth_plants, first_plants, lists, mixtures, rates, scoring, second_plants, sketches
+from benchmarks.tables import (
+    fifth_plants,
+    first_plants,
+    lists,
+    mixtures,
+    rates,
+    scoring,
+    second_plants,
+    sixth_plants,
+    sketches,
+)
 from benchmarks.tables.saving import Saved
 
 
@@ -32,9 +42,10 @@ def every_table() -> Iterator[Table]:
     for title in ("third", "fourth"):
         for name, saved, is_fence in sketches.sketched_tables(f"{title}_plants.txt"):
             yield Table(title, f"{title}_{name}", saved, scoring.read_fence if is_fence else read_sketched)
-    read_fifth = partial(scoring.read_plant, stacks=fifth_plants.STACKS, cas=fifth_plants.CAS)
-    for name, saved, _ in sketches.sketched_tables("fifth_plants.txt", whole=True):
-        yield Table("fifth", f"fifth_{name}", saved, read_fifth)
+    for title, plant in (("fifth", fifth_plants), ("sixth", sixth_plants)):
+        read_typed = partial(scoring.read_plant, stacks=plant.STACKS, cas=plant.CAS)
+        for name, saved, _ in sketches.sketched_tables(f"{title}_plants.txt", whole=True):
+            yield Table(title, f"{title}_{name}", saved, read_typed)
     for agency in lists.LAYOUTS:
         saved, limits = agency()
         yield Table("lists", agency.__name__, saved, partial(scoring.read_list, limits=limits))

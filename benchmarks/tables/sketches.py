@@ -146,11 +146,15 @@ def _sheet(sketch: str) -> Sheet:
 def sketched_tables(file: str, *, whole: bool = False) -> Iterator[tuple[str, Saved, bool]]:
     """Yield each table's name, its sheets, and whether it is the fence.
 
-    Plain sheets give the rest of the plant, unless the sketches are ``whole``.
+    Plain sheets give the rest of the plant, unless the sketches are ``whole``. A sheet with no rows repeats the
+    last of its name that was marked as usual, like "-- Stacks (usual)".
     """
+    usual: dict[str, str] = {}
     for table in f"\n{Path(__file__).with_name(file).read_text(encoding='utf-8')}".split("\n== ")[1:]:
         title, *sheets = table.split("\n-- ")
         name, *saved_as = title.split("; ")
+        usual |= {sheet.partition(" (usual)")[0]: sheet for sheet in sheets if " (usual)\n" in sheet}
+        sheets = [usual.get(sheet.strip(), sheet).replace(" (usual)\n", "\n") for sheet in sheets]
         if not (is_fence := "\n#" in table) and not whole:
             sheets += [] if re.search(r"\{(all_)?h_", table) else [_PLAIN_STACKS]
             sheets += [] if re.search(r"\{(all_)?(r|F|across)", table) else [_PLAIN_RATES]

@@ -18,6 +18,8 @@ ON_PURPOSE = {
     "fourth_rate_words_around_each_name": (WITHHELD, "Total VOC"),
     "fifth_calculation_sheet": (REFUSED, '"Uncontrolled Emissions (lb/hr)" = "Note"'),
     "fifth_by_pollutant_dittos": (REFUSED, "not vertical, but not which way"),
+    "sixth_footnotes": (REFUSED, "superscript"),
+    "sixth_controlled": (REFUSED, '"Uncontrolled (lb/hr)" = "Note"'),
 }
 
 

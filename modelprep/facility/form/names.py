@@ -42,6 +42,18 @@ class SourceNames:
                 return next(iter(ids)) if len(ids) == 1 else ""
         return ""
 
+    def labelled(self, name: str) -> tuple[str, list[str]]:
+        """The ID that starts a name like "EP-1 Paint booth", and the words after it; ("", []) if there is no such ID.
+
+        The ID must have a letter and a digit, and the words no digit, so that they name no second source.
+        """
+        parts = re.fullmatch(r"(\D+\d\S*?)[\s:,]+(\D+)", name[:200])
+        ids = self._by_id.get(_folded(parts[1]), ()) if parts else ()
+        label = words(parts[2]).split() if parts else []
+        if len(ids) != 1 or not any(len(word) > 2 for word in label) or any(map(self.find, label)):
+            return "", []
+        return next(iter(ids)), label
+
     def within(self, title: str) -> str:
         """The ID of the one source that a title names, as "Table 2. Emissions from S1" does; else empty."""
         if found := self.find(title):

@@ -86,8 +86,8 @@ def pollutants_in(subject: str) -> list[str]:
 def read_rate_heading(text: str, names: SourceNames, *, any_name: bool = False) -> Heading | None:
     """The meaning of a heading like "PTE (lb/hr)", "Toluene, 24-hr (g/s)" or "S1"; None if it is no rate's.
 
-    Its ``subject`` is a source's ID, a known pollutant or a word for a total. With ``any_name`` it may be any other
-    words too, and a unit alone is a rate.
+    Its ``subject`` is a source's ID, perhaps with words after it, a known pollutant or a word for a total. With
+    ``any_name`` it may be any other words too, and a unit alone is a rate.
     """
     rest, unit = split_rate_unit(text)
     if source := names.find(rest):
@@ -105,6 +105,7 @@ def read_rate_heading(text: str, names: SourceNames, *, any_name: bool = False) 
     if source := names.find(_tidied(rest)) or names.find(subject):
         return Heading(text, key, unit, subject=source, period=period)
     name = _tidied(CAS.sub(" ", subject))
-    if not _PARTICLES.fullmatch(name) and (_OTHER_MEASURE.search(name) or not (any_name or is_pollutant(name))):
+    is_named = any_name or (unit and names.labelled(name)[0]) or is_pollutant(name)
+    if not _PARTICLES.fullmatch(name) and (_OTHER_MEASURE.search(name) or not is_named):
         return None
     return Heading(text, key, unit, subject=subject, period=period)

@@ -30,6 +30,10 @@ from modelprep.facility.tables.table import NOTE
 _SPANS = {"24-hr": units.DAY, "annual": units.YEAR}
 _TABLE_NUMBER = re.compile(r"(?i)^(table|appendix|attachment|exhibit) [\w.-]+\W*|\b(summary|table|calculations?)\b")
 _OF_RELEASE = re.compile(r"(?i)\b(mass flow(rate)?|released?|discharged?|outlet|exit|to (atmosphere|air)|vented)\b")
+_NOT_WHOLE_RATE = re.compile(
+    r"\b(inlet|before|pre|limits?|thresholds?|increases?|decreases?|changes?|net|reduc\w+|captured|removed|existing|"
+    r"baseline|current|past|fugitives?|usage|throughput|each|only|and)\b"
+)
 
 Said = dict[str, str]
 """What a title says of the rates under it: their "id", "pollutant", "unit" or "period"."""
@@ -58,6 +62,8 @@ def find_rates(block: TableBlock, names: SourceNames) -> None:
         is_named = found.unit or (has_subjects and "height" not in keys and column_may_matter(found.text, cells))
         if not found.subject or (is_across and is_named):
             heads[index] = found
+    if "pollutant" in keys and "id" not in keys:
+        _take_labelled_sources(block, names)
     if {"id", "pollutant"} <= keys and not block.columns("rate", "permitted_rate"):
         _take_only_rate(block)
     if not block.columns("rate") and len(permitted := block.columns("permitted_rate")) == 1:
@@ -74,6 +80,21 @@ def find_rates(block: TableBlock, names: SourceNames) -> None:
         is_of_words = not (head.unit or head.subject or has_figures) and (len(rates) > 1 or "height" in keys)
         if (head.subject and is_list) or head.subject not in subjects or is_of_words:
             heads[index] = Heading(head.text)
+
+
+def _take_labelled_sources(block: TableBlock, names: SourceNames) -> None:
+    """Give their sources, in place, to columns of rates like "EP-1 Paint booth" and "EP-2 Oven".
+
+    The words describe the source only if no word is common to all, as in "EP-1 summer" and "EP-2 summer", and none
+    speaks of a part of the rate. Otherwise the columns become unknown.
+    """
+    found = {index: names.labelled(block.heads[index].subject) for index in block.columns("rate", USUAL_RATE)}
+    found = {index: named for index, named in found.items() if named[0] and not names.find(block.heads[index].subject)}
+    labels = [set(label) for _, label in found.values()]
+    is_doubtful = labels and (set.intersection(*labels) or _NOT_WHOLE_RATE.search(" ".join(set.union(*labels))))
+    for index, (source, _) in found.items():
+        head = block.heads[index]
+        block.heads[index] = Heading(head.text) if is_doubtful else head._replace(subject=source)
 
 
 def _take_only_rate(block: TableBlock) -> None:

@@ -24,6 +24,7 @@ _WIDEST = 1_000
 _BRACKET = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 # In a row of units, what stands under a column that has none.
 _NO_UNIT = re.compile(r"(?i)[(\[]?([-–—]*|units?|uom|n/?a|none|text|unitless)[)\]]?:?")
+_RUNS_ON = re.compile(r"(?i)((^|\s)(or|not|non-?)|/)$")  # a line of heading that the next one completes
 
 Accepts = Callable[[Sequence[Heading]], bool]
 """Says whether some headings are enough for a table."""
@@ -137,12 +138,19 @@ class _Finder:
         is_whole = self.accepts(read_heads([row], self.vocabulary)) if row.filled == 1 else True
         return not is_whole and not any(below.cells[: len(row.cells) - 1])
 
+    def _continues(self, index: int) -> bool:
+        """Whether a row completes a heading of the row above, as "Horizontal" does under "Capped or"."""
+        above, row = self.rows[max(index - 1, 0)], self.rows[index]
+        if above.number != row.number - 1 or above.filled < 2 or self._holds_data(above):
+            return False
+        return any(_RUNS_ON.search(cell) and row.cell(column) for column, cell in enumerate(above.cells))
+
     def _runs(self, first: int) -> Iterator[_Run]:
         """Yield each accepted run of up to four rows from ``first``, with its score.
 
         A known column scores 1, each unit or other detail a quarter, and a last row that holds a bare unit an eighth.
         """
-        if self.vocabulary.lone_titles and self._is_lone_title(first):
+        if (self.vocabulary.lone_titles and self._is_lone_title(first)) or self._continues(first):
             return
         for last in range(first, min(first + _MOST_LINES, len(self.rows))):
             row = self.rows[last]
@@ -199,12 +207,14 @@ def _readings(carried: list[str], texts: list[str]) -> Iterator[list[str]]:
     """Yield the ways to read one column's lines of heading, the fullest first.
 
     ``texts`` are the column's own cells, and ``carried`` adds the merged headings from its left. The top line may only
-    name a group, like "Stack Parameters", and is left out last, unless it could name an averaging period.
+    name a group, like "Stack Parameters", and is left out last, unless it could name an averaging period, or
+    runs on into the next, as "Capped or" does over "Horizontal".
     """
     if any(texts):
         yield carried
         yield texts
-        if carried[0] and any(texts[1:]) and not re.search(r"\d|annual|year|daily|month", words(carried[0])):
+        is_needed = re.search(r"\d|annual|year|daily|month", words(carried[0])) or _RUNS_ON.search(carried[0])
+        if carried[0] and any(texts[1:]) and not is_needed:
             yield [*carried[1:], *_BRACKET.findall(carried[0])]
             yield [*texts[1:], *_BRACKET.findall(carried[0])]
             yield texts[1:]

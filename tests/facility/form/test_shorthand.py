@@ -36,6 +36,7 @@ def load(plant):
         ("Orientation (C = vertical, capped, H = horizontal)", "C", "H"),
         ("Exhausts Horizontally?|Rain Cap or Obstruction? (Y/N)", "N|Y", "Y|N"),
         ("Termination", "Mushroom cap", "Wall louver"),
+        ("Capped or Horizontal?", "Capped", "Horizontal"),
     ],
 )
 def test_an_outlet_is_read_with_all_that_its_legend_says(load, cells):
@@ -105,3 +106,35 @@ def test_aermods_own_names_are_headings():
         "rate",
         "temperature",
     ]
+
+
+def test_no_under_a_choice_of_worse_outlets_is_a_plain_stack(load):
+    facility = load("Capped/Horizontal?", "No", "Capped")
+    assert [(stack.orientation, stack.rain_cap) for stack in facility.sources] == [(0, False), (0, True)]
+
+
+@pytest.mark.parametrize("cells", [("Capped/Horizontal?", "Yes", "No"), ("Vertical?", "No", "Horizontal")])
+def test_an_answer_that_does_not_say_which_outlet_is_refused(load, cells):
+    with pytest.raises(InputError):
+        load(*cells)
+
+
+def test_words_after_an_id_across_describe_the_source(load):
+    facility = load(rates="Pollutant|S1 Booth (g/s)|S2 Cure oven (g/s)\nXylenes|4|8")
+    assert [(each.source, each.rate.g_s) for each in facility.emissions] == [("S1", 4), ("S2", 8)]
+
+
+@pytest.mark.parametrize("heads", ["S1 summer (g/s)|S2 summer (g/s)", "S1 Booth increase (g/s)|S2 Oven (g/s)"])
+def test_words_after_an_id_that_may_qualify_the_rate_give_no_verdict(load, heads):
+    try:
+        facility = load(rates=f"Pollutant|{heads}\nXylenes|4|8")
+    except InputError:
+        return
+    assert any(fact.withholds for fact in facility.facts)
+
+
+def test_a_heading_that_runs_on_over_two_rows_is_not_read_by_its_last(plant):
+    rows = "Stack,UTM,UTM,Stack,Exit,Exit,Stack,Capped or\nID,E (m),N (m),Ht (ft),T (F),V (ft/s),D (ft),Horizontal\n"
+    (plant.path.parent / "stacks.csv").write_text(rows + "S1,281200,3636200,40,212,50,2,Y", encoding="utf-8")
+    with pytest.raises(InputError, match="Capped or Horizontal"):
+        plant.load([], [], {"tables": ["stacks.csv"]})
